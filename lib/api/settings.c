@@ -1,0 +1,162 @@
+/* The public face of a context. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "arith/vector.h"
+#include "base/context.h"
+
+const char *si_version(void)
+{
+    return PACKAGE_VERSION;
+}
+
+const char *si_status_text(si_status status)
+{
+    switch (status) {
+    case SI_OK:
+        return "ok";
+    case SI_NO_SOLUTION:
+        return "no solution found";
+    case SI_BAD_INPUT:
+        return "bad input";
+    case SI_FEWER_DIGITS:
+        return "fewer digits than asked";
+    case SI_CANCELLED:
+        return "cancelled";
+    case SI_NO_MEMORY:
+        return "out of memory";
+    case SI_IO_ERROR:
+        return "input or output error";
+    }
+    return "unknown status";
+}
+
+si_context *si_context_new(void)
+{
+    si_context *const context = calloc(1, sizeof *context);
+    if (context) {
+        context->precision = 256;
+        context->guard = -1;
+        context->jobs = 1;
+    }
+    return context;
+}
+
+void si_context_free(si_context *context)
+{
+    if (!context)
+        return;
+    si_add_point(context, NULL);
+    free(context->step);
+    free(context->guess_formula);
+    si_vec_free(context->guess_knots);
+    free(context);
+}
+
+const char *si_message(const si_context *context)
+{
+    return context->message;
+}
+
+static si_status check_range(si_context *context, const char *what, long value, long least,
+                             long most)
+{
+    if (value < least || value > most)
+        return si_fail(context, SI_BAD_INPUT, "%s must be from %ld to %ld, not %ld", what, least,
+                       most, value);
+    return SI_OK;
+}
+
+si_status si_set_precision(si_context *context, long bits)
+{
+    const si_status status =
+        check_range(context, "the precision in bits", bits, SI_MIN_PRECISION, SI_MAX_PRECISION);
+    if (status == SI_OK)
+        context->precision = bits;
+    return status;
+}
+
+si_status si_set_guard(si_context *context, long bits)
+{
+    const si_status status =
+        bits == -1 ? SI_OK : check_range(context, "the guard bits", bits, 0, SI_MAX_GUARD);
+    if (status == SI_OK)
+        context->guard = bits;
+    return status;
+}
+
+si_status si_set_jobs(si_context *context, long threads)
+{
+    const si_status status = check_range(context, "the number of jobs", threads, 1, SI_MAX_JOBS);
+    if (status == SI_OK)
+        context->jobs = (int)threads;
+    return status;
+}
+
+void si_set_progress(si_context *context, si_progress callback, void *data)
+{
+    context->progress = callback;
+    context->progress_data = data;
+}
+
+static si_status replace_text(char **slot, si_context *context, const char *text)
+{
+    char *const copy = text ? si_copy_text(text, strlen(text)) : NULL;
+    if (text && !copy)
+        return si_out_of_memory(context);
+    free(*slot);
+    *slot = copy;
+    return SI_OK;
+}
+
+si_status si_set_step(si_context *context, const char *step, si_method method)
+{
+    if (method != SI_SINGLE && method != SI_MULTIPLE)
+        return si_fail(context, SI_BAD_INPUT, "the method must be SI_SINGLE or SI_MULTIPLE");
+    const si_status status = replace_text(&context->step, context, step);
+    if (status == SI_OK)
+        context->method = method;
+    return status;
+}
+
+void si_set_keep_mesh(si_context *context, int keep)
+{
+    context->keep_mesh = keep != 0;
+}
+
+si_status si_add_point(si_context *context, const char *x)
+{
+    const size_t count = context->point_count;
+    if (!x) {
+        for (size_t i = 0; i < count; i++)
+            free(context->points[i]);
+        free(context->points);
+        context->points = NULL;
+        context->point_count = 0;
+        return SI_OK;
+    }
+    if (count == SI_MAX_POINTS)
+        return si_fail(context, SI_BAD_INPUT, "more than %d points to report", SI_MAX_POINTS);
+    if ((count & (count - 1)) == 0) { /* full at each power of two */
+        char **const grown = realloc(context->points, (count ? 2 * count : 1) * sizeof *grown);
+        if (!grown)
+            return si_out_of_memory(context);
+        context->points = grown;
+    }
+    context->points[count] = si_copy_text(x, strlen(x));
+    if (!context->points[count])
+        return si_out_of_memory(context);
+    context->point_count++;
+    return SI_OK;
+}
+
+si_status si_set_guess(si_context *context, const char *formula)
+{
+    const si_status status = replace_text(&context->guess_formula, context, formula);
+    if (status == SI_OK) {
+        si_vec_free(context->guess_knots);
+        context->guess_knots = NULL;
+        context->guess_count = 0;
+    }
+    return status;
+}

@@ -1,0 +1,68 @@
+#include <stdarg.h> /* before mpfr.h, which then declares mpfr_vsnprintf */
+
+#include "base/context.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+si_status si_fail(si_context *context, si_status status, const char *format, ...)
+{
+    char message[SI_MESSAGE_SIZE]; /* the old message may be one of the arguments */
+    va_list arguments;
+    va_start(arguments, format);
+    (void)mpfr_vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    memcpy(context->message, message, strlen(message) + 1);
+    return status;
+}
+
+void si_remark(si_context *context, const char *format, ...)
+{
+    const size_t used = strlen(context->message);
+    va_list arguments;
+    va_start(arguments, format);
+    (void)mpfr_vsnprintf(context->message + used, SI_MESSAGE_SIZE - used, format, arguments);
+    va_end(arguments);
+}
+
+si_status si_out_of_memory(si_context *context)
+{
+    return si_fail(context, SI_NO_MEMORY, "out of memory");
+}
+
+si_status si_tick(si_context *context, const char *stage, size_t knots, long digits)
+{
+    if (context->progress && context->progress(context->progress_data, stage, knots, digits))
+        return si_fail(context, SI_CANCELLED, "stopped while %s", stage);
+    return SI_OK;
+}
+
+long si_digits_of(mpfr_prec_t bits)
+{
+    return (long)((double)bits * 0.30102999566398120);
+}
+
+char *si_copy_text(const char *text, size_t length)
+{
+    char *const copy = malloc(length + 1);
+    if (copy) {
+        memcpy(copy, text, length);
+        copy[length] = '\0';
+    }
+    return copy;
+}
+
+si_caller si_enter(void)
+{
+    const si_caller caller = {mpfr_get_emin(), mpfr_get_emax(), mpfr_flags_save()};
+    mpfr_set_emin(MPFR_EMIN_DEFAULT);
+    mpfr_set_emax(MPFR_EMAX_DEFAULT);
+    return caller;
+}
+
+void si_leave(si_caller caller)
+{
+    mpfr_set_emin(caller.emin);
+    mpfr_set_emax(caller.emax);
+    mpfr_flags_restore(caller.flags, MPFR_FLAGS_ALL);
+}

@@ -1,0 +1,57 @@
+/* The settings of a solve, its message, and the progress callback. */
+#ifndef SI_BASE_CONTEXT_H
+#define SI_BASE_CONTEXT_H
+
+#include <stdbool.h>
+
+#include "si-mp.h"
+
+enum {
+    SI_MIN_PRECISION = 4,
+    SI_MAX_PRECISION = 65536,
+    SI_MAX_GUARD = 32768,
+    SI_MAX_JOBS = 256,
+    SI_MAX_POINTS = 100000,
+    SI_MESSAGE_SIZE = 2048
+};
+
+struct si_context {
+    mpfr_prec_t precision;
+    mpfr_prec_t guard; /* negative: automatic */
+    int jobs;
+    char *step; /* NULL in the default mode */
+    si_method method;
+    bool keep_mesh;
+    char **points;
+    size_t point_count;
+    char *guess_formula;
+    mpfr_ptr guess_knots; /* quadruples along the curve, indexed by si_field; from si_vec_new */
+    size_t guess_count;
+    si_progress progress;
+    void *progress_data;
+    char message[SI_MESSAGE_SIZE];
+};
+
+/* Sets the message, with mpfr_printf's formats, and returns `status`. */
+si_status si_fail(si_context *context, si_status status, const char *format, ...);
+/* Adds to the message. */
+void si_remark(si_context *context, const char *format, ...);
+si_status si_out_of_memory(si_context *context);
+/* Reports progress. Returns SI_CANCELLED, with a message, if the callback asks to stop. */
+si_status si_tick(si_context *context, const char *stage, size_t knots, long digits);
+/* floor(bits log10 2) */
+long si_digits_of(mpfr_prec_t bits);
+/* A copy to pass to free(), or NULL if out of memory. */
+char *si_copy_text(const char *text, size_t length);
+
+/* The caller's exponent range and flags. Every public function that computes brackets its work
+ * with si_enter and si_leave, so that it neither depends on them nor changes them. */
+typedef struct {
+    mpfr_exp_t emin, emax;
+    mpfr_flags_t flags;
+} si_caller;
+
+si_caller si_enter(void);
+void si_leave(si_caller caller);
+
+#endif

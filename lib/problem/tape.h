@@ -1,0 +1,114 @@
+/* Expressions as a list of nodes, each after its operands. Equal expressions share one node. */
+#ifndef SI_PROBLEM_TAPE_H
+#define SI_PROBLEM_TAPE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "arith/vector.h"
+
+typedef int32_t si_node;
+
+/* Every builder returns SI_NO_NODE when memory or SI_MAX_NODES runs out, or when an operand is
+ * SI_NO_NODE; so one test of the last result is enough. */
+enum { SI_NO_NODE = -1, SI_MAX_NODES = 200000, SI_MAX_INPUTS = 32 };
+
+typedef enum {
+    SI_OP_INPUT,   /* a is the index of the input */
+    SI_OP_INTEGER, /* a is the value */
+    SI_OP_DECIMAL, /* a is the offset of its text in `literals` */
+    SI_OP_PI,
+    /* two operands */
+    SI_OP_ADD,
+    SI_OP_SUB,
+    SI_OP_MUL,
+    SI_OP_DIV,
+    SI_OP_POW, /* on a tape, b is a constant and no small integer: the builder rewrites the rest */
+    /* one operand */
+    SI_OP_NEG,
+    SI_OP_RAMP, /* t a'(t), the series with coefficients k a_k; for jets only */
+    SI_OP_SQRT,
+    SI_OP_EXP,
+    SI_OP_LOG,
+    SI_OP_SIN,
+    SI_OP_COS,
+    SI_OP_TAN,
+    SI_OP_ASIN,
+    SI_OP_ACOS,
+    SI_OP_ATAN,
+    SI_OP_SINH,
+    SI_OP_COSH,
+    SI_OP_TANH,
+    SI_OP_ASINH,
+    SI_OP_ACOSH,
+    SI_OP_ATANH,
+    SI_OP_ERF
+} si_op;
+
+typedef struct {
+    si_op op;
+    si_node a, b;  /* b is SI_NO_NODE unless there are two operands */
+    uint32_t uses; /* bit i is set if the node depends on input i; 0 for a constant */
+} si_entry;
+
+typedef struct {
+    si_entry *entries;
+    size_t count, capacity;
+    si_node *buckets; /* open hash table of 2 * capacity nodes */
+    char *literals;
+    size_t literal_length;
+} si_tape;
+
+si_tape *si_tape_new(void);
+si_tape *si_tape_copy(const si_tape *tape); /* nodes keep their numbers */
+void si_tape_free(si_tape *tape);
+
+si_node si_tape_input(si_tape *tape, int index);
+si_node si_tape_integer(si_tape *tape, int32_t value);
+/* `text` is an unsigned decimal as mpfr_strtofr reads it, such as 12, 0.5 or 1.5e-3. */
+si_node si_tape_decimal(si_tape *tape, const char *text, size_t length);
+si_node si_tape_pi(si_tape *tape);
+/* These simplify: 0 a = 0, 1 a = a, a - a = 0, a^3 = a a a, e^a = exp a, and the like. */
+si_node si_tape_unary(si_tape *tape, si_op op, si_node a);
+si_node si_tape_binary(si_tape *tape, si_op op, si_node a, si_node b);
+
+static inline bool si_op_has_operands(si_op op)
+{
+    return op >= SI_OP_ADD;
+}
+
+static inline bool si_tape_uses(const si_tape *tape, si_node node, int input)
+{
+    return (tape->entries[node].uses >> input & 1U) != 0;
+}
+
+/* Whether the node is literally this integer. */
+bool si_tape_is(const si_tape *tape, si_node node, int32_t value);
+/* A flag for each node up to `root`: whether `root` is built from it. To pass to free(). */
+bool *si_tape_reach(const si_tape *tape, si_node root);
+
+/* ---- Calculus ---- */
+
+/* F'(a) for a node F(a) with one operand, or a power. */
+si_node si_tape_slope(si_tape *tape, si_node node);
+/* The partial derivative with respect to an input. */
+si_node si_tape_derive(si_tape *tape, si_node root, int input);
+/* `root` with every input i < count replaced, all at once, by replacements[i]. */
+si_node si_tape_substitute(si_tape *tape, si_node root, const si_node *replacements, int count);
+/* `root` with one input replaced. */
+si_node si_tape_replace(si_tape *tape, si_node root, int input, si_node replacement);
+
+/* ---- Values ---- */
+
+/* result = op(a, b), NaN outside the domain and for a trigonometric argument too large to reduce.
+ * Returns MPFR's ternary value. */
+int si_op_apply(mpfr_ptr result, si_op op, mpfr_srcptr a, mpfr_srcptr b);
+/* The value of a constant node to the precision of `result`, whatever cancels inside it. One that
+ * cannot be told from zero, as sin(pi), is zero. False if out of memory; the result may be NaN or
+ * infinite. */
+bool si_tape_constant(mpfr_ptr result, const si_tape *tape, si_node node);
+/* Evaluates `root` at the precision of `result`, with inputs[i] for input i, and returns log2 of
+ * a running bound on its rounding error: -inf if it is exact, NaN if out of memory. */
+double si_tape_evaluate(mpfr_ptr result, const si_tape *tape, si_node root, mpfr_srcptr inputs);
+
+#endif

@@ -1,0 +1,69 @@
+/* A mesh: knots (u', x', u, x) in order along the curve, and a link between each two. */
+#ifndef SI_STEP_MESH_H
+#define SI_STEP_MESH_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "arith/vector.h"
+#include "si-mp.h"
+
+enum { SI_KNOT_SIZE = 4 }; /* indexed by si_field */
+
+typedef struct si_step_kind si_step_kind;
+
+/* What an adaptive step keeps between calls. It is defined in step/step.h. */
+typedef struct si_link_state si_link_state;
+
+typedef struct {
+    const si_step_kind *kind;
+    si_link_state *state; /* owned; NULL for a kind that has none */
+    si_chart chart;
+} si_link;
+
+typedef struct {
+    size_t count, capacity; /* knots; link i joins knots i and i + 1 */
+    mpfr_prec_t prec;
+    mpfr_ptr knots;
+    si_link *links;
+} si_mesh;
+
+/* An empty mesh with room for `capacity` knots, or NULL if out of memory. */
+si_mesh *si_mesh_new(size_t capacity, mpfr_prec_t prec);
+/* A copy, with the state of its links, rounded to `prec` bits. */
+si_mesh *si_mesh_copy(const si_mesh *mesh, mpfr_prec_t prec);
+void si_mesh_free(si_mesh *mesh);
+/* Adds a copy of `knot`, which must not be in this mesh, joined to the last one (if any) by a
+ * link with no state. Knots may move in memory. False if out of memory. */
+bool si_mesh_append(si_mesh *mesh, mpfr_srcptr knot, const si_step_kind *kind, si_chart chart);
+
+static inline mpfr_ptr si_knot(const si_mesh *mesh, size_t i)
+{
+    return mesh->knots + i * SI_KNOT_SIZE;
+}
+
+/* The independent and the dependent coordinate of a chart. */
+static inline si_field si_along(si_chart chart)
+{
+    return chart == SI_STRAIGHT ? SI_X : SI_U;
+}
+
+static inline si_field si_across(si_chart chart)
+{
+    return chart == SI_STRAIGHT ? SI_U : SI_X;
+}
+
+/* The coordinate of knot i that Newton's method moves, besides the slope: u at both ends, and
+ * elsewhere the dependent coordinate of the link that reaches the knot. */
+static inline si_field si_mesh_free_field(const si_mesh *mesh, size_t i)
+{
+    return i == 0 || i + 1 == mesh->count ? SI_U : si_across(mesh->links[i - 1].chart);
+}
+
+/* x' = 1/u', infinite where u' = 0. */
+static inline void si_knot_complete(mpfr_ptr knot)
+{
+    mpfr_ui_div(knot + SI_DX, 1, knot + SI_DU, MPFR_RNDN);
+}
+
+#endif
