@@ -1,0 +1,2 @@
+# The problem language, mesh files and installation.
+lib_sources += lib/problem/problem.h

@@ -1,0 +1,1 @@
+# The command, its manual page and the benchmark.
