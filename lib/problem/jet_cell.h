@@ -1,0 +1,29 @@
+/* The inside of a jet, shared by the file that builds one and the file that runs it. */
+#ifndef SI_PROBLEM_JET_CELL_H
+#define SI_PROBLEM_JET_CELL_H
+
+#include "problem/jet.h"
+
+/* The series of one node. */
+typedef struct si_cell {
+    si_op op;
+    mpfr_ptr series;
+    size_t length; /* later coefficients are zero */
+    const struct si_cell *a, *b;
+    const struct si_cell *ramp;  /* t a' for a function of a */
+    const struct si_cell *slope; /* F'(a) for a function F(a) */
+    const struct si_cell *twin;  /* the sine or cosine whose value is computed with this one */
+    bool set_by_twin;
+} si_cell;
+
+struct si_jet {
+    si_cell *cells;
+    const si_cell **schedule; /* part 0, then part 1, operands first */
+    size_t part_start[3];
+    const si_cell **outputs;
+    mpfr_ptr inputs[SI_MAX_INPUTS];
+    mpfr_ptr numbers;
+    mpfr_prec_t prec;
+};
+
+#endif

@@ -1,0 +1,134 @@
+/* The recurrences for Taylor coefficients: c is the series of a cell, a and b its operands'. */
+#include "arith/dot.h"
+#include "problem/jet_cell.h"
+
+/* result = start -+ sum of a_j b_(k-j) over first <= j <= last, skipping what is known to be 0. */
+static void convolve(mpfr_ptr result, mpfr_srcptr start, const si_cell *a, const si_cell *b,
+                     size_t k, size_t first, size_t last)
+{
+    if (first + b->length <= k)
+        first = k + 1 - b->length;
+    if (last >= a->length)
+        last = a->length - 1;
+    if (first == last && !start)
+        mpfr_mul(result, a->series + first, b->series + (k - first), MPFR_RNDN);
+    else if (first <= last)
+        si_dot_add(result, start, start != NULL, a->series + first, 1, b->series + (k - first), -1,
+                   last + 1 - first);
+    else if (start)
+        mpfr_set(result, start, MPFR_RNDN);
+    else
+        mpfr_set_zero(result, 1);
+}
+
+/* result = sum of a_j a_(k-j) over first <= j <= k - first, in half the products. */
+static void convolve_square(mpfr_ptr result, const si_cell *a, size_t k, size_t first)
+{
+    convolve(result, NULL, a, a, k, first, (k - 1) / 2);
+    mpfr_mul_2ui(result, result, 1, MPFR_RNDN);
+    if (k % 2 == 0 && k / 2 < a->length)
+        si_dot_add(result, result, false, a->series + k / 2, 1, a->series + k / 2, 1, 1);
+}
+
+/* a c' = b a' c, so k a_0 c_k = sum over j >= 1 of ((b + 1) j - k) a_j c_(k-j) */
+static void power_coefficient(mpfr_ptr result, const si_cell *c, size_t k)
+{
+    SI_TEMPS(sum, 2, mpfr_get_prec(result));
+    convolve(sum, NULL, c->ramp, c, k, 1, k);
+    mpfr_add_ui(sum + 1, c->b->series, 1, MPFR_RNDN);
+    mpfr_mul(sum, sum, sum + 1, MPFR_RNDN);
+    mpfr_div_ui(sum, sum, k, MPFR_RNDN);
+    convolve(sum, sum, c->a, c, k, 1, k);
+    mpfr_div(result, sum, c->a->series, MPFR_RNDN);
+}
+
+static void sum_coefficient(mpfr_ptr result, const si_cell *c, size_t k)
+{
+    if (k >= c->b->length)
+        mpfr_set(result, c->a->series + k, MPFR_RNDN);
+    else if (k < c->a->length)
+        si_op_apply(result, c->op, c->a->series + k, c->b->series + k);
+    else if (c->op == SI_OP_ADD)
+        mpfr_set(result, c->b->series + k, MPFR_RNDN);
+    else
+        mpfr_neg(result, c->b->series + k, MPFR_RNDN);
+}
+
+/* c_k for k >= 1 */
+static void coefficient(mpfr_ptr result, const si_cell *c, size_t k)
+{
+    switch (c->op) {
+    case SI_OP_ADD:
+    case SI_OP_SUB:
+        sum_coefficient(result, c, k);
+        break;
+    case SI_OP_NEG:
+        mpfr_neg(result, c->a->series + k, MPFR_RNDN);
+        break;
+    case SI_OP_RAMP:
+        mpfr_mul_ui(result, c->a->series + k, k, MPFR_RNDN);
+        break;
+    case SI_OP_MUL:
+        if (c->a == c->b)
+            convolve_square(result, c->a, k, 0);
+        else
+            convolve(result, NULL, c->a, c->b, k, 0, k);
+        break;
+    case SI_OP_DIV: /* b_0 c_k = a_k - sum over j >= 1 of b_j c_(k-j) */
+        convolve(result, k < c->a->length ? c->a->series + k : result, c->b, c, k, 1, k);
+        mpfr_div(result, result, c->b->series, MPFR_RNDN);
+        break;
+    case SI_OP_SQRT: /* 2 c_0 c_k = a_k - sum over 0 < j < k of c_j c_(k-j) */
+        convolve_square(result, c, k, 1);
+        mpfr_neg(result, result, MPFR_RNDN);
+        if (k < c->a->length)
+            mpfr_add(result, result, c->a->series + k, MPFR_RNDN);
+        mpfr_div(result, result, c->series, MPFR_RNDN);
+        mpfr_div_2ui(result, result, 1, MPFR_RNDN);
+        break;
+    case SI_OP_POW:
+        power_coefficient(result, c, k);
+        break;
+    default: /* c' = F'(a) a', so k c_k = sum over j >= 1 of j a_j F'(a)_(k-j) */
+        convolve(result, NULL, c->ramp, c->slope, k, 1, k);
+        mpfr_div_ui(result, result, k, MPFR_RNDN);
+    }
+}
+
+/* Sets a sine and its cosine together, unless the angle is one that si_op_apply refuses. */
+static void twin_values(const si_cell *c, mpfr_prec_t prec)
+{
+    enum { PLAIN_ANGLE_EXPONENT = 64 };
+    mpfr_srcptr a = c->a->series;
+    const bool is_sine = c->op == SI_OP_SIN || c->op == SI_OP_SINH;
+    mpfr_ptr sine = is_sine ? c->series : c->twin->series;
+    mpfr_ptr cosine = is_sine ? c->twin->series : c->series;
+    si_reset(c->twin->series, prec);
+    if (!mpfr_regular_p(a) || mpfr_get_exp(a) > PLAIN_ANGLE_EXPONENT ||
+        mpfr_get_exp(a) < -prec / 2) { /* for a tiny angle, MPFR's separate functions are quicker */
+        si_op_apply(c->series, c->op, a, NULL);
+        si_op_apply(c->twin->series, c->twin->op, a, NULL);
+    } else if (c->op == SI_OP_SIN || c->op == SI_OP_COS) {
+        mpfr_sin_cos(sine, cosine, a, MPFR_RNDN);
+    } else {
+        mpfr_sinh_cosh(sine, cosine, a, MPFR_RNDN);
+    }
+}
+
+void si_jet_run(si_jet *jet, int part, size_t k, mpfr_prec_t prec)
+{
+    if (prec > jet->prec)
+        prec = jet->prec;
+    for (size_t i = jet->part_start[part]; i < jet->part_start[part + 1]; i++) {
+        const si_cell *const c = jet->schedule[i];
+        if (k >= c->length || (k == 0 && c->set_by_twin))
+            continue;
+        si_reset(c->series + k, prec);
+        if (k > 0)
+            coefficient(c->series + k, c, k);
+        else if (c->twin)
+            twin_values(c, prec);
+        else
+            si_op_apply(c->series, c->op, c->a->series, c->b ? c->b->series : NULL);
+    }
+}

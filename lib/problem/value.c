@@ -1,0 +1,206 @@
+/* Values of tape nodes, with a running bound on the rounding error. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "problem/tape.h"
+
+/* Reducing an angle takes as many bits as it has before the point. */
+enum { LARGEST_ANGLE_EXPONENT = 4096, LARGEST_CANCELLATION = 16384 };
+
+typedef int (*mpfr_function)(mpfr_ptr, mpfr_srcptr, mpfr_rnd_t);
+
+static mpfr_function function_of(si_op op)
+{
+    static const mpfr_function functions[] = {
+        [SI_OP_NEG] = mpfr_neg,     [SI_OP_SQRT] = mpfr_sqrt,   [SI_OP_EXP] = mpfr_exp,
+        [SI_OP_LOG] = mpfr_log,     [SI_OP_SIN] = mpfr_sin,     [SI_OP_COS] = mpfr_cos,
+        [SI_OP_TAN] = mpfr_tan,     [SI_OP_ASIN] = mpfr_asin,   [SI_OP_ACOS] = mpfr_acos,
+        [SI_OP_ATAN] = mpfr_atan,   [SI_OP_SINH] = mpfr_sinh,   [SI_OP_COSH] = mpfr_cosh,
+        [SI_OP_TANH] = mpfr_tanh,   [SI_OP_ASINH] = mpfr_asinh, [SI_OP_ACOSH] = mpfr_acosh,
+        [SI_OP_ATANH] = mpfr_atanh, [SI_OP_ERF] = mpfr_erf};
+    return functions[op];
+}
+
+int si_op_apply(mpfr_ptr result, si_op op, mpfr_srcptr a, mpfr_srcptr b)
+{
+    switch (op) {
+    case SI_OP_ADD:
+        return mpfr_add(result, a, b, MPFR_RNDN);
+    case SI_OP_SUB:
+        return mpfr_sub(result, a, b, MPFR_RNDN);
+    case SI_OP_MUL:
+        return mpfr_mul(result, a, b, MPFR_RNDN);
+    case SI_OP_DIV:
+        return mpfr_div(result, a, b, MPFR_RNDN);
+    case SI_OP_POW:
+        return mpfr_pow(result, a, b, MPFR_RNDN);
+    case SI_OP_RAMP:
+        return mpfr_set_ui(result, 0, MPFR_RNDN);
+    default:
+        break;
+    }
+    const bool periodic = op == SI_OP_SIN || op == SI_OP_COS || op == SI_OP_TAN;
+    if (periodic && mpfr_regular_p(a) && mpfr_get_exp(a) > LARGEST_ANGLE_EXPONENT) {
+        mpfr_set_nan(result);
+        return 0;
+    }
+    return function_of(op)(result, a, MPFR_RNDN);
+}
+
+/* log2 of a bound on |F'(a)| for result = F(a), good to a small factor. */
+static double slope_size(si_op op, mpfr_srcptr a, mpfr_srcptr result)
+{
+    SI_TEMP(gap, 63);
+    switch (op) {
+    case SI_OP_SQRT:
+        return -si_log2(result);
+    case SI_OP_EXP:
+        return si_log2(result);
+    case SI_OP_LOG:
+        return -si_log2(a);
+    case SI_OP_SINH:
+    case SI_OP_COSH:
+        return si_log2_sum(si_log2(result), 0);
+    case SI_OP_TAN:
+        return si_log2_sum(2 * si_log2(result), 0);
+    case SI_OP_ATAN:
+    case SI_OP_TANH:
+    case SI_OP_ERF:
+    case SI_OP_ASINH:
+        return -fmax(si_log2(a), 0);
+    case SI_OP_ASIN:
+    case SI_OP_ACOS:
+    case SI_OP_ACOSH:
+    case SI_OP_ATANH:
+        mpfr_sub_si(gap, a, mpfr_signbit(a) ? -1 : 1, MPFR_RNDN);
+        return si_log2(gap) > 0 || op == SI_OP_ATANH ? -si_log2(gap) : -si_log2(gap) / 2;
+    default:
+        return 0;
+    }
+}
+
+/* log2 of (2^error times 2^factor), where an exact operand stays exact. */
+static double scaled(double error, double factor)
+{
+    return isinf(error) ? error : error + factor;
+}
+
+/* log2 of the error that result = op(a, b) inherits from errors 2^ea and 2^eb in its operands. */
+static double inherited_error(si_op op, mpfr_srcptr result, mpfr_srcptr a, double ea, mpfr_srcptr b,
+                              double eb)
+{
+    switch (op) {
+    case SI_OP_ADD:
+    case SI_OP_SUB:
+        return si_log2_sum(ea, eb);
+    case SI_OP_MUL:
+        return si_log2_sum(scaled(ea, si_log2_sum(si_log2(b), eb)), scaled(eb, si_log2(a)));
+    case SI_OP_DIV:
+        if (eb > si_log2(b) - 2)
+            return INFINITY;
+        return scaled(si_log2_sum(ea, scaled(eb, si_log2(result))), -si_log2(b));
+    case SI_OP_POW:
+        if (mpfr_zero_p(a))
+            return isinf(ea) ? ea : ea * mpfr_get_d(b, MPFR_RNDN);
+        return scaled(si_log2_sum(scaled(ea, si_log2(b) - si_log2(a)),
+                                  scaled(eb, log2(fabs(si_log2(a)) + 1))),
+                      si_log2(result));
+    default: {
+        /* At a branch point, as sqrt 0, an error e in the argument makes one of sqrt e. */
+        const double slope = slope_size(op, a, result);
+        return slope > 0 && isinf(slope) && mpfr_number_p(result) ? ea / 2 : scaled(ea, slope);
+    }
+    }
+}
+
+static int evaluate_leaf(mpfr_ptr value, const si_tape *tape, si_entry entry, mpfr_srcptr inputs)
+{
+    if (entry.op == SI_OP_INPUT && inputs) {
+        mpfr_set(value, inputs + entry.a, MPFR_RNDN);
+        return 1; /* an input is taken to be rounded already */
+    }
+    if (entry.op == SI_OP_INTEGER)
+        return mpfr_set_si(value, entry.a, MPFR_RNDN);
+    if (entry.op == SI_OP_DECIMAL)
+        return mpfr_strtofr(value, tape->literals + entry.a, NULL, 10, MPFR_RNDN);
+    return mpfr_const_pi(value, MPFR_RNDN);
+}
+
+/* Fills values[slots[i]] and errors[slots[i]] for each reached node i. */
+static void evaluate_nodes(mpfr_ptr values, double *errors, const si_tape *tape,
+                           const si_node *slots, si_node root, mpfr_srcptr inputs)
+{
+    for (si_node i = 0; i <= root; i++) {
+        if (slots[i] == SI_NO_NODE)
+            continue;
+        const si_entry entry = tape->entries[i];
+        mpfr_ptr value = values + slots[i];
+        double error = -INFINITY;
+        int rounded = 0;
+        if (si_op_has_operands(entry.op)) {
+            const si_node a = slots[entry.a];
+            const si_node b = entry.b == SI_NO_NODE ? a : slots[entry.b];
+            rounded = si_op_apply(value, entry.op, values + a, values + b);
+            error = inherited_error(entry.op, value, values + a, errors[a], values + b, errors[b]);
+            if (isnan(error) || (mpfr_nan_p(value) && errors[a] > si_log2(values + a) - 2))
+                error = INFINITY; /* more bits may bring the argument back into the domain */
+        } else {
+            rounded = evaluate_leaf(value, tape, entry, inputs);
+        }
+        if (rounded && mpfr_regular_p(value))
+            error = si_log2_sum(error, si_log2(value) - (double)mpfr_get_prec(value));
+        errors[slots[i]] = error;
+    }
+}
+
+double si_tape_evaluate(mpfr_ptr result, const si_tape *tape, si_node root, mpfr_srcptr inputs)
+{
+    bool *const reached = si_tape_reach(tape, root);
+    si_node *const slots = calloc((size_t)root + 1, sizeof *slots);
+    size_t count = 0;
+    for (si_node i = 0; reached && slots && i <= root; i++)
+        slots[i] = reached[i] ? (si_node)count++ : SI_NO_NODE;
+    mpfr_ptr values = si_vec_new(count, mpfr_get_prec(result));
+    double *const errors = calloc(count + 1, sizeof *errors);
+    double error = NAN;
+    if (count > 0 && values && errors) {
+        evaluate_nodes(values, errors, tape, slots, root, inputs);
+        mpfr_set(result, values + count - 1, MPFR_RNDN);
+        error = errors[count - 1];
+    }
+    free(reached);
+    free(slots);
+    si_vec_free(values);
+    free(errors);
+    return error;
+}
+
+bool si_tape_constant(mpfr_ptr result, const si_tape *tape, si_node node)
+{
+    const mpfr_prec_t wanted = mpfr_get_prec(result);
+    if (tape->entries[node].op < SI_OP_ADD) {
+        evaluate_leaf(result, tape, tape->entries[node], NULL);
+        return true;
+    }
+    /* A long literal can hide a difference as far down as it has digits. */
+    const mpfr_prec_t hidden = tape->literal_length < LARGEST_CANCELLATION
+                                   ? (mpfr_prec_t)tape->literal_length * 4
+                                   : (mpfr_prec_t)LARGEST_CANCELLATION * 4;
+    for (mpfr_prec_t spare = 64;; spare *= 4) {
+        SI_TEMP(value, wanted + spare);
+        const double error = si_tape_evaluate(value, tape, node, NULL);
+        if (isnan(error))
+            return false;
+        const bool last = spare >= LARGEST_CANCELLATION && spare >= hidden;
+        const bool good = error < INFINITY && error <= si_log2(value) - (double)wanted - 2;
+        if (!good && !last)
+            continue;
+        if (good || error < si_log2(value) - 2)
+            mpfr_set(result, value, MPFR_RNDN);
+        else if (error < -(double)wanted)
+            mpfr_set_zero(result, 1);
+        else
+            mpfr_set_nan(result);
+        return true;
+    }
+}
