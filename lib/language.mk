@@ -1,2 +1,19 @@
 # The problem language, mesh files and installation.
-lib_sources += lib/problem/problem.h
+lib_sources += \
+	lib/problem/constants.c \
+	lib/problem/decode.c \
+	lib/problem/decode.h \
+	lib/problem/equation.c \
+	lib/problem/expression.c \
+	lib/problem/functions.c \
+	lib/problem/functions.h \
+	lib/problem/lexer.c \
+	lib/problem/names.c \
+	lib/problem/parser.h \
+	lib/problem/problem.c \
+	lib/problem/problem.h \
+	lib/problem/script.c \
+	lib/problem/script.h \
+	lib/problem/spelling.c \
+	lib/problem/spelling.h \
+	lib/problem/statements.c

@@ -1,0 +1,69 @@
+/* Checking and comparing the constants of a text. */
+#include <stdlib.h>
+
+#include "problem/parser.h"
+
+/* Each check costs a pass over the tape, so only this many parts of values are checked. */
+enum { MOST_CHECKS = 2000, CHECK_PREC = 63 };
+
+static bool is_zero(const si_tape *tape, si_node node)
+{
+    SI_TEMP(value, CHECK_PREC);
+    return si_tape_constant(value, tape, node) && mpfr_zero_p(value);
+}
+
+static const char *why_not_finite(const si_tape *tape, si_node node)
+{
+    const si_entry entry = tape->entries[node];
+    if (entry.op == SI_OP_DIV && is_zero(tape, entry.b))
+        return "division by zero";
+    SI_TEMP(value, CHECK_PREC);
+    (void)si_tape_evaluate(value, tape, node, NULL);
+    if (mpfr_inf_p(value))
+        return "this value is infinite, or too large: the limit is about 1e323000000";
+    return "this value is undefined: it is no real number, or cannot be computed";
+}
+
+si_node si_parser_check_value(si_parser *parser, si_node node, const si_token *token)
+{
+    si_script *const script = parser->script;
+    SI_TEMP(value, CHECK_PREC);
+    if (script->status != SI_OK)
+        return SI_NO_NODE;
+    if (node == SI_NO_NODE && parser->tape->count >= SI_MAX_NODES)
+        si_script_fail(script, token->start,
+                       "the formulas are too long: the limit is %d operations", SI_MAX_NODES);
+    else if (node == SI_NO_NODE || (parser->tape->entries[node].uses == 0 &&
+                                    !si_tape_constant(value, parser->tape, node)))
+        si_script_out_of_memory(script);
+    else if (!mpfr_number_p(value))
+        si_script_fail(script, token->start, "%s", why_not_finite(parser->tape, node));
+    return script->status == SI_OK ? node : SI_NO_NODE;
+}
+
+si_node si_parser_check(si_parser *parser, si_node node, const si_token *token)
+{
+    if (node == SI_NO_NODE)
+        return si_parser_check_value(parser, node, token);
+    const si_entry entry = parser->tape->entries[node];
+    const bool harmless = !si_op_has_operands(entry.op) || entry.op == SI_OP_ADD ||
+                          entry.op == SI_OP_SUB || entry.op == SI_OP_NEG ||
+                          (entry.uses != 0 && entry.op != SI_OP_DIV);
+    if (harmless || parser->checks++ >= MOST_CHECKS)
+        return node;
+    if (entry.uses == 0)
+        return si_parser_check_value(parser, node, token);
+    if (parser->tape->entries[entry.b].uses != 0 || !is_zero(parser->tape, entry.b))
+        return node;
+    si_script_fail(parser->script, token->start, "division by zero");
+    return SI_NO_NODE;
+}
+
+int si_parser_compare(si_parser *parser, si_node a, si_node b)
+{
+    SI_TEMP(value, CHECK_PREC);
+    const si_node difference = si_tape_binary(parser->tape, SI_OP_SUB, a, b);
+    if (difference == SI_NO_NODE || !si_tape_constant(value, parser->tape, difference))
+        si_parser_check_value(parser, SI_NO_NODE, parser->next);
+    return mpfr_regular_p(value) ? mpfr_sgn(value) : 0;
+}

@@ -1,0 +1,30 @@
+/* Bytes in any common encoding, as UTF-8 text. */
+#ifndef SI_PROBLEM_DECODE_H
+#define SI_PROBLEM_DECODE_H
+
+#include <stdint.h>
+
+#include "base/context.h"
+
+/* Sets *text, to pass to free(), to valid UTF-8 with \n at the ends of lines. Reads UTF-8, UTF-16
+ * and UTF-32 with or without a byte order mark; a byte that is no part of UTF-8 is taken as
+ * Windows-1252. `what` names the input in messages. */
+si_status si_decode(char **text, si_context *context, const char *bytes, size_t length,
+                    const char *what);
+
+/* The character at *cursor in decoded text. Moves past it, unless it is the final NUL. */
+uint32_t si_next_character(const char **cursor);
+/* The plain form of a character: ' ' for a no-break space, '-' for a minus sign, and so on. */
+uint32_t si_plain_character(uint32_t character);
+
+static inline bool si_is_digit(uint32_t character)
+{
+    return character >= '0' && character <= '9';
+}
+
+static inline bool si_is_letter(uint32_t character)
+{
+    return (character | 0x20U) >= 'a' && (character | 0x20U) <= 'z';
+}
+
+#endif

@@ -1,0 +1,236 @@
+/* Expressions, by recursive descent:
+ *
+ *   sum     = product {(+ | -) product}
+ *   product = signed {(* | /) signed | power}
+ *   signed  = {+ | -} power
+ *   power   = operand [^ signed]
+ *   operand = (number | name | bracket) {primes | superscript} */
+#include <string.h>
+
+#include "problem/parser.h"
+
+static si_node refuse(si_parser *parser, const si_token *token, const char *reason)
+{
+    si_script_fail(parser->script, token->start, "%s", reason);
+    return SI_NO_NODE;
+}
+
+bool si_parser_accept(si_parser *parser, si_token_kind kind)
+{
+    const bool found = parser->script->status == SI_OK && parser->next->kind == kind;
+    parser->next += found && kind != SI_TOKEN_END;
+    return found;
+}
+
+static bool is_decimal_comma(const si_parser *parser, const si_token *token)
+{
+    return token > parser->script->tokens && token[-1].kind == SI_TOKEN_NUMBER &&
+           token[1].kind == SI_TOKEN_NUMBER && token[1].start == token->end;
+}
+
+bool si_parser_expect(si_parser *parser, si_token_kind kind)
+{
+    if (si_parser_accept(parser, kind))
+        return true;
+    si_script *const script = parser->script;
+    const si_token *const token = parser->next;
+    if (token->kind == SI_TOKEN_COMMA && is_decimal_comma(parser, token))
+        return si_script_fail(script, token->start,
+                              "a comma inside a number: for a decimal comma write a point, as in "
+                              "%.20s.%.20s, and do not group thousands",
+                              token[-1].word, token[1].word);
+    if (token->kind == SI_TOKEN_END && kind == SI_TOKEN_EQUALS)
+        return si_script_fail(script, token->start, "'=' is missing from this statement");
+    if (kind == SI_TOKEN_COMMA)
+        return si_script_fail(script, token->start, "a comma and a second argument are missing");
+    if (token->kind == SI_TOKEN_EQUALS && !script->what)
+        return si_script_fail(script, token->start,
+                              "unexpected '='; statements end at a new line or a semicolon");
+    return si_script_fail(script, token->start, "unexpected '%.*s'",
+                          (int)(token->end - token->start), token->start);
+}
+
+static si_node combine(si_parser *parser, const si_token *token, si_op op, si_node a, si_node b)
+{
+    return si_parser_check(parser, si_tape_binary(parser->tape, op, a, b), token);
+}
+
+si_node si_parse_bracket(si_parser *parser)
+{
+    const si_node node =
+        si_parser_expect(parser, SI_TOKEN_OPEN) ? si_parse_sum(parser) : SI_NO_NODE;
+    return si_parser_expect(parser, SI_TOKEN_CLOSE) ? node : SI_NO_NODE;
+}
+
+static si_node parse_number(si_parser *parser)
+{
+    const si_token *const token = parser->next++;
+    for (const char *c = token->start; c < token->end; c++) {
+        const char letter[] = {*c, '\0'};
+        if ((*c == 'd' || *c == 'D') &&
+            si_find_parameter(parser->source, letter) < parser->source->parameter_count) {
+            si_script_fail(parser->script, c,
+                           "ambiguous: %s is a parameter and also marks an exponent; write * for "
+                           "a product, or e for an exponent",
+                           letter);
+            return SI_NO_NODE;
+        }
+    }
+    if (token[1].kind == SI_TOKEN_PRIMES)
+        return refuse(parser, token + 1, "a prime cannot follow a number");
+    return si_parser_check(parser, si_tape_decimal(parser->tape, token->word, strlen(token->word)),
+                           token);
+}
+
+/* d/dx = partial_x + u' partial_u + u'' partial_u' */
+static si_node differentiate(si_parser *parser, si_node node, const si_token *token)
+{
+    si_tape *const tape = parser->tape;
+    if (parser->scope != SI_SCOPE_EQUATION && parser->scope != SI_SCOPE_VARIABLE)
+        return refuse(parser, token, "here a prime belongs before the bracket, as in u'(0)");
+    if (si_tape_uses(tape, node, SI_IN_DDU))
+        return refuse(parser, token, "a third derivative: the equation must be of second order");
+    si_node total = si_tape_derive(tape, node, SI_IN_X);
+    for (int input = SI_IN_U; input <= SI_IN_DU; input++) {
+        const si_node partial = si_tape_derive(tape, node, input);
+        const si_node term =
+            si_tape_binary(tape, SI_OP_MUL, partial, si_tape_input(tape, input + 1));
+        total = si_tape_binary(tape, SI_OP_ADD, total, term);
+    }
+    return si_parser_check(parser, total, token);
+}
+
+static si_node parse_primary(si_parser *parser)
+{
+    const si_token *const token = parser->next;
+    if (token->kind == SI_TOKEN_NUMBER)
+        return parse_number(parser);
+    if (token->kind == SI_TOKEN_NAME)
+        return si_parse_name(parser);
+    if (token->kind == SI_TOKEN_OPEN)
+        return si_parse_bracket(parser);
+    if (token->kind == SI_TOKEN_END)
+        return refuse(parser, token, "a number, a name or a bracket is missing at the end");
+    si_script_fail(parser->script, token->start,
+                   "a number, a name or a bracket is missing before '%.*s'",
+                   (int)(token->end - token->start), token->start);
+    return SI_NO_NODE;
+}
+
+static si_node parse_operand(si_parser *parser)
+{
+    si_node node = parse_primary(parser);
+    while (node != SI_NO_NODE) {
+        const si_token *const token = parser->next;
+        if (si_parser_accept(parser, SI_TOKEN_SUPERSCRIPT))
+            node = combine(parser, token, SI_OP_POW, node,
+                           si_tape_integer(parser->tape, token->value));
+        else if (token->value > 2 && token->kind == SI_TOKEN_PRIMES)
+            node = refuse(parser, token, "too many primes: the equation must be of second order");
+        else if (si_parser_accept(parser, SI_TOKEN_PRIMES))
+            for (int i = 0; i < token->value && node != SI_NO_NODE; i++)
+                node = differentiate(parser, node, token);
+        else
+            break;
+    }
+    return node;
+}
+
+static si_node parse_signed(si_parser *parser);
+
+static si_node parse_power(si_parser *parser)
+{
+    const si_token *const first = parser->next;
+    const si_node base = parse_operand(parser);
+    const si_token *const token = parser->next;
+    if (base == SI_NO_NODE || !si_parser_accept(parser, SI_TOKEN_POWER))
+        return base;
+    const si_node exponent = parse_signed(parser);
+    const si_token *const after = parser->next;
+    const bool exponential = first->kind == SI_TOKEN_NUMBER || si_token_names(first, "e");
+    if (exponential && after->kind == SI_TOKEN_NAME && after[-1].kind != SI_TOKEN_CLOSE &&
+        after[-1].end == after->start)
+        return refuse(parser, after,
+                      "ambiguous: a^bc can mean a^(b*c) or (a^b)*c; write the brackets");
+    return combine(parser, token, SI_OP_POW, base, exponent);
+}
+
+/* Every cycle of the grammar passes through here, so this is where depth is counted. */
+static si_node parse_signed(si_parser *parser)
+{
+    bool negative = false;
+    for (; parser->next->kind == SI_TOKEN_PLUS || parser->next->kind == SI_TOKEN_MINUS;
+         parser->next++)
+        negative ^= parser->next->kind == SI_TOKEN_MINUS;
+    const si_token *const token = parser->next;
+    if (parser->depth > SI_MAX_NESTING)
+        si_script_fail(parser->script, token->start,
+                       "expressions are nested deeper than the limit of %d", SI_MAX_NESTING);
+    if (parser->script->status != SI_OK)
+        return SI_NO_NODE;
+    parser->depth++;
+    const si_node node = parse_power(parser);
+    parser->depth--;
+    return negative ? si_parser_check(parser, si_tape_unary(parser->tape, SI_OP_NEG, node), token)
+                    : node;
+}
+
+/* Whether a factor follows with no sign before it. Fails where that could be misread. */
+static bool factor_follows(si_parser *parser, bool after_division)
+{
+    const si_token *const token = parser->next;
+    const char *reason = NULL;
+    if (token->kind == SI_TOKEN_NUMBER)
+        reason = token[-1].kind == SI_TOKEN_NUMBER
+                     ? "two numbers in a row: an operator is missing, or a number has a space in it"
+                     : "an operator is missing before this number";
+    else if (token->kind != SI_TOKEN_NAME && token->kind != SI_TOKEN_OPEN)
+        return false;
+    else if (token[-1].kind == SI_TOKEN_NUMBER && token[1].kind != SI_TOKEN_POWER &&
+             token[1].kind != SI_TOKEN_SUPERSCRIPT && si_token_names(token, "e"))
+        reason = "ambiguous: write an exponent with its digits and no spaces, as 1e-4, and a "
+                 "product with *, as 2*e";
+    else if (after_division)
+        reason = "ambiguous: a/b c can mean a/(b*c) or (a/b)*c; write the brackets or a *";
+    return !reason || si_script_fail(parser->script, token->start, "%s", reason);
+}
+
+static si_node parse_product(si_parser *parser)
+{
+    si_node node = parse_signed(parser);
+    si_op op = SI_OP_MUL;
+    while (node != SI_NO_NODE) {
+        const si_token *const token = parser->next;
+        if (si_parser_accept(parser, SI_TOKEN_DIVIDE))
+            op = SI_OP_DIV;
+        else if (si_parser_accept(parser, SI_TOKEN_TIMES) ||
+                 factor_follows(parser, op == SI_OP_DIV))
+            op = SI_OP_MUL;
+        else
+            break;
+        node = combine(parser, token, op, node, parse_signed(parser));
+    }
+    return node;
+}
+
+si_node si_parse_sum(si_parser *parser)
+{
+    si_node node = parse_product(parser);
+    for (;;) {
+        const si_token *const token = parser->next;
+        if (!si_parser_accept(parser, SI_TOKEN_PLUS) && !si_parser_accept(parser, SI_TOKEN_MINUS))
+            return parser->script->status == SI_OK ? node : SI_NO_NODE;
+        const si_op op = token->kind == SI_TOKEN_PLUS ? SI_OP_ADD : SI_OP_SUB;
+        node = combine(parser, token, op, node, parse_product(parser));
+    }
+}
+
+si_node si_parse_rest(si_parser *parser, si_scope scope, const char *role)
+{
+    const si_token *const first = parser->next;
+    parser->scope = scope;
+    parser->role = role;
+    const si_node node = si_parse_sum(parser);
+    si_parser_expect(parser, SI_TOKEN_END);
+    return si_parser_check_value(parser, node, first);
+}

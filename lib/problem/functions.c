@@ -1,0 +1,143 @@
+#include "problem/functions.h"
+
+#include <string.h>
+
+#include "problem/script.h"
+
+/* How a function is made of an operation F of the tape. */
+typedef enum {
+    PLAIN,         /* F(a) */
+    RECIPROCAL,    /* 1 / F(a) */
+    OF_RECIPROCAL, /* F(1 / a) */
+    COTANGENT,     /* cos a / F(a), which is regular where tan is not */
+    COMPLEMENT,    /* 1 - F(a) */
+    BASE_2,        /* F(a) / F(2) */
+    BASE_10,       /* F(a) / F(10) */
+    TWO_ARGUMENTS  /* F(a, b) */
+} function_form;
+
+struct si_function {
+    const char *name;
+    si_op op;
+    function_form form;
+};
+
+static const si_function functions[] = {
+    {"exp", SI_OP_EXP, PLAIN},
+    {"log", SI_OP_LOG, PLAIN},
+    {"ln", SI_OP_LOG, PLAIN},
+    {"sqrt", SI_OP_SQRT, PLAIN},
+    {"sin", SI_OP_SIN, PLAIN},
+    {"cos", SI_OP_COS, PLAIN},
+    {"tan", SI_OP_TAN, PLAIN},
+    {"sinh", SI_OP_SINH, PLAIN},
+    {"cosh", SI_OP_COSH, PLAIN},
+    {"tanh", SI_OP_TANH, PLAIN},
+    {"asin", SI_OP_ASIN, PLAIN},
+    {"acos", SI_OP_ACOS, PLAIN},
+    {"atan", SI_OP_ATAN, PLAIN},
+    {"asinh", SI_OP_ASINH, PLAIN},
+    {"acosh", SI_OP_ACOSH, PLAIN},
+    {"atanh", SI_OP_ATANH, PLAIN},
+    {"erf", SI_OP_ERF, PLAIN},
+    {"sec", SI_OP_COS, RECIPROCAL},
+    {"csc", SI_OP_SIN, RECIPROCAL},
+    {"cot", SI_OP_SIN, COTANGENT},
+    {"sech", SI_OP_COSH, RECIPROCAL},
+    {"csch", SI_OP_SINH, RECIPROCAL},
+    {"coth", SI_OP_TANH, RECIPROCAL},
+    {"asec", SI_OP_ACOS, OF_RECIPROCAL},
+    {"acsc", SI_OP_ASIN, OF_RECIPROCAL},
+    {"acot", SI_OP_ATAN, OF_RECIPROCAL},
+    {"asech", SI_OP_ACOSH, OF_RECIPROCAL},
+    {"acsch", SI_OP_ASINH, OF_RECIPROCAL},
+    {"acoth", SI_OP_ATANH, OF_RECIPROCAL},
+    {"erfc", SI_OP_ERF, COMPLEMENT},
+    {"log2", SI_OP_LOG, BASE_2},
+    {"log10", SI_OP_LOG, BASE_10},
+    {"pow", SI_OP_POW, TWO_ARGUMENTS},
+};
+
+enum { FUNCTION_COUNT = sizeof functions / sizeof *functions };
+
+static bool spells_inverse(const char *name, const char *inverse)
+{
+    char spelling[SI_NAME_SIZE];
+    (void)snprintf(spelling, sizeof spelling, "arc%s", inverse + 1);
+    if (si_same_ignoring_case(name, spelling))
+        return true;
+    (void)snprintf(spelling, sizeof spelling, "ar%s", inverse + 1);
+    return si_same_ignoring_case(name, spelling);
+}
+
+const si_function *si_function_named(const char *name)
+{
+    const bool may_be_inverse = name[0] == 'a' || name[0] == 'A';
+    for (const si_function *function = functions; function < functions + FUNCTION_COUNT; function++)
+        if (si_same_ignoring_case(name, function->name) ||
+            (may_be_inverse && function->name[0] == 'a' && spells_inverse(name, function->name)))
+            return function;
+    return NULL;
+}
+
+bool si_function_takes_two(const si_function *function)
+{
+    return function->form == TWO_ARGUMENTS;
+}
+
+si_node si_function_apply(si_tape *tape, const si_function *function, si_node a, si_node b)
+{
+    const si_op op = function->op;
+    if (function->form == TWO_ARGUMENTS)
+        return si_tape_binary(tape, op, a, b);
+    if (function->form == OF_RECIPROCAL)
+        a = si_tape_binary(tape, SI_OP_DIV, si_tape_integer(tape, 1), a);
+    const si_node value = si_tape_unary(tape, op, a);
+    switch (function->form) {
+    case RECIPROCAL:
+        return si_tape_binary(tape, SI_OP_DIV, si_tape_integer(tape, 1), value);
+    case COTANGENT:
+        return si_tape_binary(tape, SI_OP_DIV, si_tape_unary(tape, SI_OP_COS, a), value);
+    case COMPLEMENT:
+        return si_tape_binary(tape, SI_OP_SUB, si_tape_integer(tape, 1), value);
+    case BASE_2:
+    case BASE_10: {
+        const si_node base = si_tape_integer(tape, function->form == BASE_2 ? 2 : 10);
+        return si_tape_binary(tape, SI_OP_DIV, value, si_tape_unary(tape, op, base));
+    }
+    default:
+        return value;
+    }
+}
+
+void si_function_offer_names(si_near_miss *search)
+{
+    for (size_t i = 0; i < FUNCTION_COUNT; i++)
+        si_near_miss_offer(search, functions[i].name);
+}
+
+static bool is_among(const char *name, const char *const *names)
+{
+    while (*names && !si_same_ignoring_case(name, *names))
+        names++;
+    return *names != NULL;
+}
+
+const char *si_name_refusal(const char *name)
+{
+    static const char *const rough[] = {
+        "abs",   "fabs",           "sign",       "sgn",       "signum",   "max",  "min",
+        "floor", "ceil",           "ceiling",    "round",     "trunc",    "mod",  "fmod",
+        "step",  "dirac",          "heaviside",  "piecewise", "unitstep", "relu", "if",
+        "clip",  "heavisidetheta", "diracdelta", NULL};
+    static const char *const infinite[] = {"inf", "infinity", "infty", "oo", NULL};
+    static const char *const derivatives[] = {"diff", "derivative", "dx", "du", "dy", NULL};
+    if (is_among(name, rough))
+        return "is not smooth, and the method needs every derivative of the equation; use a "
+               "smooth form, or solve each smooth piece by itself";
+    if (is_among(name, infinite))
+        return "is not a finite number, as every value and both ends of the interval must be";
+    if (is_among(name, derivatives))
+        return "is not defined; derivatives are written with primes, as u' and u''";
+    return si_same_ignoring_case(name, "nan") ? "is not a number" : NULL;
+}

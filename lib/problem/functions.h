@@ -1,0 +1,19 @@
+/* The functions of the problem language. */
+#ifndef SI_PROBLEM_FUNCTIONS_H
+#define SI_PROBLEM_FUNCTIONS_H
+
+#include "problem/spelling.h"
+#include "problem/tape.h"
+
+typedef struct si_function si_function;
+
+/* NULL if there is none. Case does not matter, and asin is also arcsin or arsin. */
+const si_function *si_function_named(const char *name);
+bool si_function_takes_two(const si_function *function);
+/* `b` is ignored unless the function takes two arguments. */
+si_node si_function_apply(si_tape *tape, const si_function *function, si_node a, si_node b);
+void si_function_offer_names(si_near_miss *search);
+/* Why a name known from elsewhere, as abs or nan, has no place in a problem; or NULL. */
+const char *si_name_refusal(const char *name);
+
+#endif

@@ -1,0 +1,328 @@
+/* Cutting a text into tokens. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "problem/decode.h"
+#include "problem/script.h"
+
+typedef struct {
+    si_script *script;
+    const char *cursor;
+    char *word; /* where the next character of a word goes */
+    size_t depth;
+    const char *open[SI_MAX_NESTING]; /* the brackets not yet closed */
+} lexer;
+
+/* The plain form of the character that lies `ahead` characters after `text`. */
+static uint32_t character_at(const char *text, int ahead)
+{
+    for (int i = 0; i < ahead; i++)
+        si_next_character(&text);
+    return si_plain_character(si_next_character(&text));
+}
+
+static uint32_t peek(const lexer *in, int ahead)
+{
+    return character_at(in->cursor, ahead);
+}
+
+static uint32_t take(lexer *in)
+{
+    return si_plain_character(si_next_character(&in->cursor));
+}
+
+static bool accept(lexer *in, uint32_t character)
+{
+    return peek(in, 0) == character && take(in);
+}
+
+static bool is_one_of(uint32_t character, const char *set)
+{
+    return character != 0 && character < 0x80 && strchr(set, (int)character);
+}
+
+static void take_digits(lexer *in)
+{
+    while (si_is_digit(peek(in, 0)))
+        *in->word++ = (char)take(in);
+}
+
+/* Skips spaces, a comment, and a backslash that joins two lines or starts a LaTeX name. */
+static void skip_blanks(lexer *in)
+{
+    for (;;) {
+        const uint32_t c = peek(in, 0);
+        if (c == '#')
+            in->cursor += strcspn(in->cursor, "\n");
+        else if (c == ' ' || c == '\t' || (c == '\\' && si_is_letter(peek(in, 1))))
+            take(in);
+        else if (*in->cursor == '\\' && in->cursor[1 + strspn(in->cursor + 1, " \t")] == '\n')
+            in->cursor = strchr(in->cursor, '\n') + 1;
+        else
+            return;
+    }
+}
+
+/* The exponent of 1e-4, 1d-4 or 1*^-4, if there is one. */
+static void read_exponent(lexer *in, const si_token *token)
+{
+    const int mark = peek(in, 0) == '*' && peek(in, 1) == '^' ? 2 : is_one_of(peek(in, 0), "eEdD");
+    const int sign = is_one_of(peek(in, mark), "+-");
+    if (mark == 0 || !si_is_digit(peek(in, mark + sign)))
+        return;
+    for (int i = 0; i < mark; i++)
+        take(in);
+    *in->word++ = 'e';
+    if (sign)
+        *in->word++ = (char)take(in);
+    const char *const digits = in->word;
+    take_digits(in);
+    if (strtoul(digits, NULL, 10) > SI_MAX_DECIMAL_EXPONENT)
+        si_script_fail(in->script, token->start,
+                       "this number is out of range: its exponent is beyond the limit of %d",
+                       SI_MAX_DECIMAL_EXPONENT);
+}
+
+static void read_number(lexer *in, si_token *token)
+{
+    token->kind = SI_TOKEN_NUMBER;
+    take_digits(in);
+    if (peek(in, 0) == '.') {
+        *in->word++ = (char)take(in);
+        take_digits(in);
+    }
+    read_exponent(in, token);
+    if (peek(in, 0) == '.' && si_is_digit(peek(in, 1)))
+        si_script_fail(in->script, in->cursor, "a number cannot have a decimal point here");
+}
+
+/* The name that a character is by itself, or NULL. Epsilon has two names, so it stays Greek. */
+static const char *symbol_name(uint32_t c)
+{
+    static const char *const small[] = {
+        "alpha", "beta",   "gamma",   "delta", "\u03B5", "zeta",    "eta",  "theta", "iota",
+        "kappa", "lambda", "mu",      "nu",    "xi",     "omicron", "pi",   "rho",   "sigma",
+        "sigma", "tau",    "upsilon", "phi",   "chi",    "psi",     "omega"};
+    static const char *const capital[] = {
+        [2] = "Gamma",  [3] = "Delta", [7] = "Theta", [10] = "Lambda", [13] = "Xi",
+        [18] = "Sigma", [21] = "Phi",  [23] = "Psi",  [24] = "Omega"};
+    if (c >= 0x3B1 && c <= 0x3C9)
+        return small[c - 0x3B1];
+    if (c >= 0x391 && c <= 0x3A9)
+        return capital[c - 0x391];
+    if (c == 0x221A)
+        return "sqrt";
+    return c == 0x221E ? "inf" : NULL;
+}
+
+/* A Greek letter ends its name unless a subscript follows, so that two letters are a product. */
+static void read_name(lexer *in, si_token *token)
+{
+    token->kind = SI_TOKEN_NAME;
+    const char *const symbol = symbol_name(peek(in, 0));
+    bool letters = !symbol;
+    if (symbol) {
+        in->word = stpcpy(in->word, symbol);
+        if (take(in) > 0x3C9) /* no letter */
+            return;
+    }
+    for (uint32_t c = peek(in, 0);; c = peek(in, 0)) {
+        const bool subscript = c >= 0x2080 && c <= 0x2089;
+        letters = letters || c == '_';
+        if (!subscript && c != '_' && !si_is_digit(c) && !(letters && si_is_letter(c)))
+            break;
+        *in->word++ = (char)(subscript ? c - 0x2080 + '0' : c);
+        take(in);
+    }
+    if (in->word - token->word >= SI_NAME_SIZE)
+        si_script_fail(in->script, token->start, "this name is longer than the limit of %d letters",
+                       SI_NAME_SIZE - 1);
+}
+
+static int prime_count(uint32_t c)
+{
+    if (c == '\'' || c == '`')
+        return 1;
+    if (c == '"')
+        return 2;
+    return c == 0x2034 ? 3 : 0;
+}
+
+static void read_primes(lexer *in, si_token *token)
+{
+    token->kind = SI_TOKEN_PRIMES;
+    while (prime_count(peek(in, 0)) > 0) {
+        token->value += prime_count(take(in));
+        if (peek(in, 0) == ' ' && prime_count(peek(in, 1)) > 0) /* as copied from a PDF */
+            take(in);
+    }
+}
+
+/* The digit that a superscript shows, or -1. */
+static int raised_digit(uint32_t c)
+{
+    if (c == 0xB9)
+        return 1;
+    if (c == 0xB2 || c == 0xB3)
+        return (int)c - 0xB0;
+    return c == 0x2070 || (c >= 0x2074 && c <= 0x2079) ? (int)c - 0x2070 : -1;
+}
+
+enum { RAISED_MINUS = 0x207B, LARGEST_SUPERSCRIPT = 99999999 };
+
+static void read_superscript(lexer *in, si_token *token)
+{
+    token->kind = SI_TOKEN_SUPERSCRIPT;
+    const int sign = accept(in, RAISED_MINUS) ? -1 : 1;
+    while (raised_digit(peek(in, 0)) >= 0 && token->value <= LARGEST_SUPERSCRIPT)
+        token->value = 10 * token->value + raised_digit(take(in));
+    if (token->value > LARGEST_SUPERSCRIPT)
+        si_script_fail(in->script, token->start, "this exponent is too large");
+    token->value *= sign;
+}
+
+static void read_bracket(lexer *in, si_token *token)
+{
+    const uint32_t c = take(in);
+    token->kind = is_one_of(c, "([{") ? SI_TOKEN_OPEN : SI_TOKEN_CLOSE;
+    if (token->kind == SI_TOKEN_OPEN && in->depth == SI_MAX_NESTING) {
+        si_script_fail(in->script, token->start, "brackets are nested deeper than the limit of %d",
+                       SI_MAX_NESTING);
+    } else if (token->kind == SI_TOKEN_OPEN) {
+        in->open[in->depth++] = token->start;
+    } else if (in->depth == 0) {
+        si_script_fail(in->script, token->start, "this '%c' closes no bracket", (int)c);
+    } else {
+        const uint32_t open = character_at(in->open[--in->depth], 0);
+        if (c != (open == '(' ? ')' : open + 2))
+            si_script_fail(in->script, token->start, "this '%c' does not match the bracket '%c'",
+                           (int)c, (int)open);
+    }
+}
+
+static void refuse_character(lexer *in, const si_token *token, uint32_t c)
+{
+    si_script *const script = in->script;
+    if (c == '|')
+        si_script_fail(script, token->start,
+                       "an absolute value is not smooth, and the method needs every derivative "
+                       "of the equation; where the sign is known, write it out");
+    else if (is_one_of(c, "<>") || c == 0x2264 || c == 0x2265 || c == 0x2208)
+        si_script_fail(script, token->start,
+                       "there are no inequalities or ranges; the places of the two conditions "
+                       "give the interval");
+    else if (c == '%' || c == '/')
+        si_script_fail(script, token->start, "unexpected '%s'; a comment starts with #",
+                       c == '%' ? "%" : "//");
+    else if (c < ' ' || (c >= 0x7F && c < 0xA0))
+        si_script_fail(script, token->start, "unexpected control character U+%04X", c);
+    else if (c < 0x80)
+        si_script_fail(script, token->start, "unexpected character '%c'", (int)c);
+    else
+        si_script_fail(script, token->start, "unexpected character '%.*s' (U+%04X)",
+                       (int)(in->cursor - token->start), token->start, c);
+}
+
+/* Outside brackets a comma ends a statement, unless it may be a decimal comma. */
+static bool comma_separates(const lexer *in)
+{
+    const si_script *const script = in->script;
+    const bool after_number =
+        script->count > 0 && script->tokens[script->count - 1].kind == SI_TOKEN_NUMBER;
+    return in->depth == 0 && !(after_number && si_is_digit(peek(in, 0)));
+}
+
+static void read_operator(lexer *in, si_token *token)
+{
+    uint32_t c = take(in);
+    if ((c == '.' && is_one_of(peek(in, 0), "*/^")) || (c == ':' && peek(in, 0) == '='))
+        c = take(in);
+    if (c == '+' || c == '-') {
+        token->kind = c == '+' ? SI_TOKEN_PLUS : SI_TOKEN_MINUS;
+    } else if (c == '^' || c == '*') {
+        token->kind = c == '^' || accept(in, '*') ? SI_TOKEN_POWER : SI_TOKEN_TIMES;
+    } else if (c == '/' && peek(in, 0) != '/') {
+        token->kind = SI_TOKEN_DIVIDE;
+    } else if (c == '=') {
+        token->kind = SI_TOKEN_EQUALS;
+        accept(in, '=');
+    } else if (c == ',' && !comma_separates(in)) {
+        token->kind = SI_TOKEN_COMMA;
+    } else if (c == 0 || is_one_of(c, "\n;,") || (c == '&' && accept(in, '&'))) {
+        token->kind = SI_TOKEN_END;
+        if (in->depth > 0)
+            si_script_fail(in->script, in->open[in->depth - 1], "this bracket is not closed%s",
+                           c == '\n' ? " on its line" : "");
+    } else {
+        refuse_character(in, token, c);
+    }
+}
+
+static si_token read_token(lexer *in)
+{
+    static const char *const quarters[] = {"0.25", "0.5", "0.75"};
+    skip_blanks(in);
+    si_token token = {SI_TOKEN_END, 0, in->cursor, NULL, in->word};
+    const uint32_t c = peek(in, 0);
+    if (si_is_digit(c) || (c == '.' && si_is_digit(peek(in, 1)))) {
+        read_number(in, &token);
+    } else if (c >= 0xBC && c <= 0xBE) {
+        token.kind = SI_TOKEN_NUMBER;
+        in->word = stpcpy(in->word, quarters[take(in) - 0xBC]);
+    } else if (si_is_letter(c) || c == '_' || symbol_name(c)) {
+        read_name(in, &token);
+    } else if (prime_count(c) > 0) {
+        read_primes(in, &token);
+    } else if (raised_digit(peek(in, c == RAISED_MINUS)) >= 0) {
+        read_superscript(in, &token);
+    } else if (is_one_of(c, "()[]{}")) {
+        read_bracket(in, &token);
+    } else {
+        read_operator(in, &token);
+    }
+    token.end = in->cursor;
+    in->word++; /* past the NUL */
+    return token;
+}
+
+static void read_tokens(si_script *script)
+{
+    lexer in = {.script = script, .cursor = script->text, .word = script->words};
+    while (script->status == SI_OK) {
+        const si_token token = read_token(&in);
+        const bool last = *token.start == '\0';
+        const bool blank =
+            token.kind == SI_TOKEN_END &&
+            (script->count == 0 || script->tokens[script->count - 1].kind == SI_TOKEN_END);
+        if (script->count == SI_MAX_TOKENS && !last)
+            si_script_fail(script, token.start,
+                           "the text is too long: the limit is %d names, numbers and signs",
+                           SI_MAX_TOKENS);
+        else if (!blank || last)
+            script->tokens[script->count++] = token;
+        if (last)
+            return;
+    }
+}
+
+si_status si_script_read(si_script *script, si_context *context, const char *bytes, size_t length,
+                         const char *what)
+{
+    *script = (si_script){.context = context, .what = what};
+    if (length > SI_MAX_TEXT_BYTES) {
+        si_script_fail(script, NULL, "the text is too large: the limit is %d MiB",
+                       SI_MAX_TEXT_BYTES >> 20);
+        return script->status;
+    }
+    script->status = si_decode(&script->text, context, bytes, length, what ? what : "the problem");
+    if (script->status != SI_OK)
+        return script->status;
+    const size_t size = strlen(script->text) + 1;
+    script->words = calloc(size, 4); /* a letter of two bytes can become "upsilon" and a NUL */
+    script->tokens = calloc((size < SI_MAX_TOKENS ? size : SI_MAX_TOKENS) + 1, sizeof(si_token));
+    if (script->words && script->tokens)
+        read_tokens(script);
+    else
+        si_script_out_of_memory(script);
+    return script->status;
+}

@@ -1,0 +1,65 @@
+/* A text in the problem language, cut into tokens, and the messages that point into it. */
+#ifndef SI_PROBLEM_SCRIPT_H
+#define SI_PROBLEM_SCRIPT_H
+
+#include "base/context.h"
+
+enum {
+    SI_MAX_TEXT_BYTES = 4 << 20,
+    SI_MAX_TOKENS = 200000,
+    SI_MAX_NESTING = 1000,
+    SI_NAME_SIZE = 64, /* with the NUL */
+    SI_MAX_DECIMAL_EXPONENT = 300000000
+};
+
+typedef enum {
+    SI_TOKEN_END, /* of a statement; the last token is one */
+    SI_TOKEN_NUMBER,
+    SI_TOKEN_NAME,
+    SI_TOKEN_PRIMES,
+    SI_TOKEN_SUPERSCRIPT,
+    SI_TOKEN_PLUS,
+    SI_TOKEN_MINUS,
+    SI_TOKEN_TIMES,
+    SI_TOKEN_DIVIDE,
+    SI_TOKEN_POWER,
+    SI_TOKEN_EQUALS,
+    SI_TOKEN_COMMA,
+    SI_TOKEN_OPEN,
+    SI_TOKEN_CLOSE
+} si_token_kind;
+
+typedef struct {
+    si_token_kind kind;
+    int value;               /* the number of primes, or a superscript */
+    const char *start, *end; /* in the script's text */
+    const char *word;        /* the plain spelling of a name or number; otherwise "" */
+} si_token;
+
+typedef struct {
+    si_context *context;
+    si_status status; /* of the first fault; later ones are not reported */
+    const char *what; /* names the text in messages; NULL for a problem, whose lines are counted */
+    char *text, *words;
+    si_token *tokens; /* brackets match within each statement */
+    size_t count;
+} si_script;
+
+/* Decodes and cuts the text. The script is to be cleared whatever the status. */
+si_status si_script_read(si_script *script, si_context *context, const char *bytes, size_t length,
+                         const char *what);
+void si_script_clear(si_script *script);
+
+/* Records bad input at `place` in the text, or at no place if NULL. Returns false. */
+bool si_script_fail(si_script *script, const char *place, const char *format, ...)
+#if defined(__GNUC__)
+    __attribute__((format(printf, 3, 4)))
+#endif
+    ;
+bool si_script_out_of_memory(si_script *script);
+/* Adds to the message the line of `text` that holds `place`, and a caret under the place. */
+void si_show_place(si_context *context, const char *text, const char *place);
+/* Counts from 1, in characters. */
+void si_locate(size_t *line, size_t *column, const char *text, const char *place);
+
+#endif
