@@ -35,14 +35,17 @@ typedef enum {
     SI_CANCELLED = 4,    /* there is a result if some digits had been checked already */
     SI_NO_MEMORY = 5,
     SI_IO_ERROR = 6
-} si_status;
+} si_result;
+#ifndef si_status /* which <signal.h> defines as a macro */
+typedef si_result si_status;
+#endif
 
 typedef enum { SI_DU = 0, SI_DX = 1, SI_U = 2, SI_X = 3 } si_field; /* u', x' = 1/u', u, x */
 typedef enum { SI_STRAIGHT = 0, SI_INVERSE = 1 } si_chart;          /* u(x), x(u) */
 typedef enum { SI_SINGLE = 0, SI_MULTIPLE = 1 } si_method;          /* shooting, with a step */
 
 SI_API const char *si_version(void);
-SI_API const char *si_status_text(si_status status);
+SI_API const char *si_status_text(si_result status);
 
 /* ---- Context ---- */
 
@@ -54,44 +57,44 @@ SI_API void si_context_free(si_context *context);
 /* Why the last call failed, or a remark on its result; "" if there is nothing to say. */
 SI_API const char *si_message(const si_context *context);
 
-SI_API si_status si_set_precision(si_context *context, long bits); /* default 256 */
-SI_API si_status si_set_guard(si_context *context, long bits);     /* default -1: automatic */
-SI_API si_status si_set_jobs(si_context *context, long threads);   /* default 1 */
+SI_API si_result si_set_precision(si_context *context, long bits); /* default 256 */
+SI_API si_result si_set_guard(si_context *context, long bits);     /* default -1: automatic */
+SI_API si_result si_set_jobs(si_context *context, long threads);   /* default 1 */
 SI_API void si_set_progress(si_context *context, si_progress callback, void *data);
 /* Selects the paper's second-order scheme; a NULL step returns to the default mode. */
-SI_API si_status si_set_step(si_context *context, const char *step, si_method method);
+SI_API si_result si_set_step(si_context *context, const char *step, si_method method);
 /* With a step, single shooting and initial value problems keep their knots only on request. */
 SI_API void si_set_keep_mesh(si_context *context, int keep);
 /* Adds a value of x to report and to seek all digits at; NULL forgets those added. */
-SI_API si_status si_add_point(si_context *context, const char *x);
+SI_API si_result si_add_point(si_context *context, const char *x);
 /* A start: a formula in x, or the contents of a saved mesh or x,u table. NULL for none. */
-SI_API si_status si_set_guess(si_context *context, const char *formula);
-SI_API si_status si_set_guess_table(si_context *context, const char *bytes, size_t length);
+SI_API si_result si_set_guess(si_context *context, const char *formula);
+SI_API si_result si_set_guess_table(si_context *context, const char *bytes, size_t length);
 
 /* ---- Problems ---- */
 
-SI_API si_status si_problem_parse(si_problem **problem, si_context *context, const char *bytes,
+SI_API si_result si_problem_parse(si_problem **problem, si_context *context, const char *bytes,
                                   size_t length);
 SI_API si_problem *si_problem_copy(const si_problem *problem); /* NULL if out of memory */
 SI_API void si_problem_free(si_problem *problem);
 /* Overrides a parameter. On failure the problem is unchanged. */
-SI_API si_status si_problem_set(si_problem *problem, si_context *context, const char *name,
+SI_API si_result si_problem_set(si_problem *problem, si_context *context, const char *name,
                                 const char *value);
 /* The statements, one a line, with the overrides in place. It parses to the same problem. */
 SI_API const char *si_problem_text(const si_problem *problem);
 /* The name of the variable (SI_X) or of the unknown (SI_U). */
 SI_API const char *si_problem_name(const si_problem *problem, si_field field);
 /* Evaluates a constant expression, which may use the parameters of `problem` (or NULL). */
-SI_API si_status si_evaluate(mpfr_ptr value, si_context *context, const si_problem *problem,
+SI_API si_result si_evaluate(mpfr_ptr value, si_context *context, const si_problem *problem,
                              const char *expression);
 
 /* ---- Solving ---- */
 
 /* Both set *solution to NULL when there is no result. */
-SI_API si_status si_solve(si_solution **solution, si_context *context, const si_problem *problem);
+SI_API si_result si_solve(si_solution **solution, si_context *context, const si_problem *problem);
 /* Marches from the left end until `field` (SI_X or SI_U) equals `until`. A NULL `slope` needs
  * both conditions at one end; a NULL `until` means the right end of the problem. */
-SI_API si_status si_solve_ivp(si_solution **solution, si_context *context,
+SI_API si_result si_solve_ivp(si_solution **solution, si_context *context,
                               const si_problem *problem, const char *slope, si_field field,
                               const char *until);
 SI_API void si_solution_free(si_solution *solution);
@@ -108,7 +111,7 @@ SI_API mpfr_srcptr si_point_distance(const si_solution *solution, size_t point, 
 /* The index of the knot that the point is, or -1 if it lies between knots. */
 SI_API long si_point_knot(const si_solution *solution, size_t point);
 /* u or u' at any x of the interval, in the default mode. `error` may be NULL. */
-SI_API si_status si_solution_at(mpfr_ptr value, mpfr_ptr error, si_context *context,
+SI_API si_result si_solution_at(mpfr_ptr value, mpfr_ptr error, si_context *context,
                                 si_solution *solution, si_field field, mpfr_srcptr x);
 
 /* The knots in one chart. A knot has the chart of the step that leaves it, the last knot that
@@ -117,7 +120,7 @@ SI_API size_t si_solution_knots(const si_solution *solution, si_chart chart);
 /* NULL if there is no such knot or the mesh was not kept. */
 SI_API mpfr_srcptr si_knot_value(const si_solution *solution, size_t knot, si_field field);
 SI_API si_chart si_knot_chart(const si_solution *solution, size_t knot);
-SI_API si_status si_solution_write_mesh(FILE *stream, si_context *context,
+SI_API si_result si_solution_write_mesh(FILE *stream, si_context *context,
                                         const si_solution *solution);
 
 /* Writes `value` in decimal with those of `digits` significant digits that hold under `error`
@@ -129,18 +132,18 @@ SI_API char *si_format(mpfr_ptr total_error, mpfr_srcptr value, mpfr_srcptr erro
 
 /* The scheme's error for each of `steps`. With a `slope` or an `until`, or both conditions at
  * one end, the problem is an initial value problem as in si_solve_ivp. */
-SI_API si_status si_study_converge(si_table **table, si_context *context,
+SI_API si_result si_study_converge(si_table **table, si_context *context,
                                    const si_problem *problem, const char *const *steps,
                                    size_t step_count, const char *slope, si_field field,
                                    const char *until);
 /* The a priori bounds of the paper's theorems at the context's step. `epsilon` is the theorems'
  * free parameter; it, `slope` and `until` may be NULL. */
-SI_API si_status si_study_bound(si_table **table, si_context *context, const si_problem *problem,
+SI_API si_result si_study_bound(si_table **table, si_context *context, const si_problem *problem,
                                 const char *slope, si_field field, const char *until,
                                 const char *epsilon);
 /* The named tables: si_study_name(0), si_study_name(1), ... up to NULL. */
 SI_API const char *si_study_name(size_t index);
-SI_API si_status si_study_table(si_table **table, si_context *context, const char *name, int full);
+SI_API si_result si_study_table(si_table **table, si_context *context, const char *name, int full);
 
 SI_API void si_table_free(si_table *table);
 SI_API const char *si_table_title(const si_table *table);
