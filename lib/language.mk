@@ -1,5 +1,14 @@
 # The problem language, mesh files and installation.
 lib_sources += \
+	lib/io/cells.c \
+	lib/io/cells.h \
+	lib/io/curve.c \
+	lib/io/curve.h \
+	lib/io/guess.c \
+	lib/io/layout.c \
+	lib/io/layout.h \
+	lib/io/mesh_file.c \
+	lib/io/mesh_file.h \
 	lib/problem/constants.c \
 	lib/problem/decode.c \
 	lib/problem/decode.h \

@@ -1,0 +1,162 @@
+#include "io/layout.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "io/mesh_file.h"
+#include "problem/spelling.h"
+
+enum { SAMPLED_ROWS = 200, HEADING_SIZE = 16 };
+
+static size_t count_numbers(const si_row *row)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < row->count; i++)
+        count += si_read_cell(NULL, row->cells[i]) != SI_CELL_TEXT;
+    return count;
+}
+
+/* The separator that makes the most rows of numbers, and so tells a decimal comma from CSV. */
+static char find_separator(const char *text)
+{
+    static const char separators[] = ";\t|, ";
+    enum { COUNT = sizeof separators - 1 };
+    size_t scores[COUNT] = {0};
+    size_t best = 0;
+    si_span line;
+    while (scores[best] < (size_t)2 * SAMPLED_ROWS && si_next_line(&line, &text)) {
+        for (size_t i = 0; i < COUNT && !si_is_comment(line); i++) {
+            si_row row;
+            si_split_row(&row, line, separators[i]);
+            const size_t numbers = count_numbers(&row);
+            scores[i] += numbers < 2 ? 0U : 1U + (numbers == row.count);
+        }
+        best = 0;
+        for (size_t i = 1; i < COUNT; i++)
+            best = scores[i] > scores[best] ? i : best;
+    }
+    return separators[best];
+}
+
+/* The name in a heading, without its argument or unit: "u" of "u(x)" or "u (mV)". */
+static void heading_name(char name[HEADING_SIZE], si_span cell)
+{
+    size_t length = 0;
+    while (cell.start < cell.end && !strchr(" (", *cell.start) && length + 1 < HEADING_SIZE)
+        name[length++] = *cell.start++;
+    name[length] = '\0';
+}
+
+/* The column with the earliest of `names` as its heading. */
+static size_t find_column(const si_row *heading, const char *const *names)
+{
+    for (; *names; names++)
+        for (size_t i = 0; i < heading->count; i++) {
+            char name[HEADING_SIZE];
+            heading_name(name, heading->cells[i]);
+            if (si_same_ignoring_case(name, *names))
+                return i;
+        }
+    return SI_NO_COLUMN;
+}
+
+static size_t first_filled(const si_row *row)
+{
+    size_t i = 0;
+    while (i + 1 < row->count && row->cells[i].start == row->cells[i].end)
+        i++;
+    return i;
+}
+
+/* Takes the columns from a heading; returns whether it names those of x and u. */
+static bool read_heading(si_layout *layout, const si_row *heading)
+{
+    static const char *const names[SI_KNOT_SIZE][16] = {
+        [SI_X] = {"x", "t", "r", "z", "s", "time"},
+        [SI_U] = {"u", "y", "f", "v", "w", "theta", "phi", "psi", "solution"},
+        [SI_DU] = {"du", "u'", "du/dx", "dudx", "u_x", "dy", "y'", "dy/dx", "dydx", "dy/dt",
+                   "du/dt", "f'", "up", "yp", "slope"},
+        [SI_DX] = {"dx"}};
+    size_t *const columns = layout->columns;
+    for (size_t field = 0; field < SI_KNOT_SIZE; field++)
+        columns[field] = find_column(heading, names[field]);
+    layout->has_heading = true;
+    layout->width = heading->count;
+    if (columns[SI_X] != SI_NO_COLUMN && columns[SI_U] != SI_NO_COLUMN)
+        return true;
+    columns[SI_X] = first_filled(heading); /* a column of row numbers has no heading */
+    columns[SI_U] = columns[SI_X] + 1;
+    return false;
+}
+
+static void read_key(long *value, si_span line, const char *key)
+{
+    if (strncmp(line.start, key, strlen(key)) == 0)
+        *value = strtol(line.start + strlen(key), NULL, 10);
+}
+
+/* Splits a line above the numbers, which may be a heading behind a comment mark. */
+static void split_heading(si_row *row, si_span line, char separator)
+{
+    if (si_is_comment(line))
+        line.start += strspn(line.start, " #%/");
+    si_split_row(row, line, separator);
+}
+
+/* A title may hold numbers too, but below a heading any number makes a row. */
+static void find_first_row(si_layout *layout, si_row *row, const char *text)
+{
+    bool below_heading = false;
+    for (si_span line; si_next_line(&line, &text);) {
+        read_key(&layout->format, line, SI_MESH_FORMAT_KEY);
+        if (layout->format != 0) {
+            read_key(&layout->bits, line, SI_MESH_BITS_KEY);
+            read_key(&layout->knots, line, SI_MESH_KNOTS_KEY);
+        }
+        split_heading(row, line, layout->separator);
+        const size_t numbers = si_is_comment(line) ? 0 : count_numbers(row);
+        const bool leads = numbers > 0 && si_read_cell(NULL, row->cells[0]) != SI_CELL_TEXT;
+        if ((below_heading && numbers > 0 && (leads || layout->separator != ' ')) ||
+            (numbers >= 2 && (leads || 2 * numbers > row->count))) {
+            layout->first_row = line.start;
+            return;
+        }
+        si_layout trial = *layout;
+        below_heading = below_heading || (!si_is_comment(line) && read_heading(&trial, row));
+    }
+}
+
+/* With no heading the columns are x, u and perhaps u'. More than these could be anything. */
+static void assume_columns(si_layout *layout, const si_row *first)
+{
+    const size_t x = first_filled(first);
+    const size_t numbers = count_numbers(first);
+    layout->width = first->count;
+    layout->columns[SI_X] = numbers <= 3 ? x : SI_NO_COLUMN;
+    layout->columns[SI_U] = x + 1;
+    layout->columns[SI_DU] = numbers == 3 ? x + 2 : SI_NO_COLUMN;
+    layout->columns[SI_DX] = SI_NO_COLUMN;
+}
+
+si_layout si_find_layout(const char *text)
+{
+    si_layout layout = {.separator = find_separator(text)};
+    si_row first;
+    find_first_row(&layout, &first, text);
+    if (!layout.first_row)
+        return layout;
+    assume_columns(&layout, &first);
+    bool named = false;
+    for (si_span line; text < layout.first_row && si_next_line(&line, &text);) {
+        si_row heading;
+        split_heading(&heading, line, layout.separator);
+        si_layout trial = layout;
+        const bool names = read_heading(&trial, &heading);
+        const bool fits = heading.count == first.count;
+        if (names ? fits || layout.separator != ' ' : fits && !named && !si_is_comment(line)) {
+            layout = trial;
+            named = names;
+        }
+    }
+    return layout;
+}

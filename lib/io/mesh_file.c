@@ -1,0 +1,83 @@
+/* Writing a mesh as CSV. */
+#include "io/mesh_file.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "solve/solution.h"
+
+static bool write_header(FILE *stream, const si_solution *solution)
+{
+    bool written = fprintf(stream, SI_MESH_FORMAT_KEY "%d\n", SI_MESH_FORMAT) > 0;
+    for (const char *line = si_problem_text(solution->problem); written && *line;) {
+        const size_t length = strcspn(line, "\n");
+        written = fprintf(stream, "# problem: %.*s\n", (int)length, line) > 0;
+        line += length + 1;
+    }
+    return written &&
+           fprintf(stream,
+                   "# precision: %ld\n" SI_MESH_BITS_KEY "%ld\n" SI_MESH_KNOTS_KEY "%zu\n"
+                   "# x,u,du,dx,chart\n",
+                   (long)solution->precision, (long)solution->mesh->prec,
+                   solution->mesh->count) > 0;
+}
+
+/* Writes the number and a comma. mpfr_fprintf would take its decimal point from the locale. */
+static bool write_number(FILE *stream, char *buffer, mpfr_srcptr value)
+{
+    const char *const sign = mpfr_signbit(value) ? "-" : "";
+    if (mpfr_zero_p(value) || mpfr_nan_p(value))
+        return fputs(mpfr_zero_p(value) ? "0," : "nan,", stream) >= 0;
+    if (mpfr_inf_p(value))
+        return fprintf(stream, "%sinf,", sign) > 0;
+    mpfr_exp_t exponent = 0;
+    mpfr_get_str(buffer, &exponent, 10, 0, value, MPFR_RNDN); /* enough digits to read back */
+    const char *const digits = buffer + strlen(sign);
+    int length = (int)strlen(digits);
+    while (digits[length - 1] == '0')
+        length--;
+    const char *const point = length > 1 ? "." : "";
+    return fprintf(stream, "%s%c%s%.*s", sign, digits[0], point, length - 1, digits + 1) > 0 &&
+           (exponent == 1 || fprintf(stream, "e%ld", (long)exponent - 1) > 0) &&
+           fputc(',', stream) != EOF;
+}
+
+static bool write_knots(FILE *stream, char *buffer, const si_mesh *mesh)
+{
+    static const si_field columns[] = {SI_X, SI_U, SI_DU, SI_DX};
+    for (size_t i = 0; i < mesh->count; i++) {
+        for (size_t j = 0; j < SI_KNOT_SIZE; j++)
+            if (!write_number(stream, buffer, si_knot(mesh, i) + columns[j]))
+                return false;
+        const si_chart chart =
+            mesh->count == 1 ? SI_STRAIGHT : mesh->links[i + 1 < mesh->count ? i : i - 1].chart;
+        if (fprintf(stream, "%d\n", (int)chart) < 0)
+            return false;
+    }
+    return true;
+}
+
+si_status si_solution_write_mesh(FILE *stream, si_context *context, const si_solution *solution)
+{
+    context->message[0] = '\0';
+    if (!solution->mesh)
+        return si_fail(context, SI_BAD_INPUT,
+                       "the mesh was not kept; call si_set_keep_mesh before solving");
+    char *const buffer = malloc((size_t)si_digits_of(solution->mesh->prec) + 16);
+    if (!buffer)
+        return si_out_of_memory(context);
+    const si_caller caller = si_enter();
+    errno = 0;
+    const bool written = write_header(stream, solution) &&
+                         write_knots(stream, buffer, solution->mesh) && fflush(stream) == 0 &&
+                         !ferror(stream);
+    const int error = errno;
+    si_leave(caller);
+    free(buffer);
+    if (written)
+        return SI_OK;
+    char reason[128] = "";
+    (void)strerror_r(error ? error : EIO, reason, sizeof reason);
+    return si_fail(context, SI_IO_ERROR, "cannot write the mesh: %s", reason);
+}
