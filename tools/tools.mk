@@ -1,4 +1,63 @@
 # The command, its manual page and the benchmark.
 lib_sources += lib/base/format.c
-check_PROGRAMS += tests/test_format
-TESTS += tests/test_format
+
+EXTRA_PROGRAMS += si-mp
+si_mp_SOURCES = \
+	tools/command/curve.c \
+	tools/command/curve.h \
+	tools/command/escape.c \
+	tools/command/escape.h \
+	tools/command/files.c \
+	tools/command/files.h \
+	tools/command/gnuplot.c \
+	tools/command/gnuplot.h \
+	tools/command/help.c \
+	tools/command/job.c \
+	tools/command/job.h \
+	tools/command/list.c \
+	tools/command/list.h \
+	tools/command/main.c \
+	tools/command/options.c \
+	tools/command/options.h \
+	tools/command/plan.c \
+	tools/command/plan.h \
+	tools/command/plan_axes.c \
+	tools/command/plan_files.c \
+	tools/command/plot.c \
+	tools/command/point.c \
+	tools/command/point.h \
+	tools/command/report.h \
+	tools/command/report_json.c \
+	tools/command/report_sheet.c \
+	tools/command/report_text.c \
+	tools/command/sheet.c \
+	tools/command/sheet.h \
+	tools/command/sweep.c \
+	tools/command/sweep.h \
+	tools/command/text.c \
+	tools/command/text.h \
+	tools/command/watch.c \
+	tools/command/watch.h
+si_mp_LDADD = lib/libcore.la
+
+dist_man_MANS = tools/si-mp.1
+completiondir = $(datadir)/bash-completion/completions
+dist_completion_DATA = tools/completion/si-mp
+
+# make bench BENCH='lambda growth' selects rows, and BENCH=--help lists them.
+EXTRA_PROGRAMS += tools/bench/bench
+tools_bench_bench_SOURCES = \
+	tools/bench/bench.c \
+	tools/bench/measure.c \
+	tools/bench/measure.h \
+	tools/command/text.c
+tools_bench_bench_LDADD =
+EXTRA_DIST += tools/bench/peers.py
+CLEANFILES += tools/bench/bench$(EXEEXT)
+PHONY_TARGETS += bench
+bench: si-mp$(EXEEXT) tools/bench/bench$(EXEEXT)
+	@tools/bench/bench ./si-mp '$(srcdir)' $(BENCH)
+
+command_tests = tests/test_format
+check_PROGRAMS += $(command_tests)
+TESTS += $(command_tests)

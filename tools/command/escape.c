@@ -1,0 +1,169 @@
+#include "escape.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "text.h"
+
+static bool is_among(uint32_t code, const char *characters)
+{
+    return code && code < 0x80 && strchr(characters, (int)code);
+}
+
+/* Writes the next character, with `mark` before it if it is `special`. */
+static void put_character(FILE *stream, const char **text, const char *special, const char *mark)
+{
+    const char *const start = *text;
+    const uint32_t code = text_next(text);
+    if (code < ' ' || (code >= 0x7F && code < 0xA0))
+        put(stream, " ");
+    else if (code == NOT_UTF8)
+        put(stream, "\xEF\xBF\xBD");
+    else
+        put(stream, "%s%.*s", is_among(code, special) ? mark : "", (int)(*text - start), start);
+}
+
+static void put_marked(FILE *stream, const char *text, const char *special, const char *mark)
+{
+    if (text_is_decimal(text))
+        put(stream, "%s", text);
+    else
+        while (*text)
+            put_character(stream, &text, special, mark);
+}
+
+void put_plain(FILE *stream, const char *text)
+{
+    put_marked(stream, text, "", "");
+}
+
+void put_markdown(FILE *stream, const char *text)
+{
+    put_marked(stream, text, "\\`*_[]<>|&$~#", "\\");
+}
+
+void put_json(FILE *stream, const char *text)
+{
+    put(stream, "\"");
+    if (text_is_decimal(text))
+        put(stream, "%s", text);
+    else
+        while (*text) {
+            if ((unsigned char)*text >= ' ')
+                put_character(stream, &text, "\"\\", "\\");
+            else if (*text++ == '\n')
+                put(stream, "\\n");
+            else
+                put(stream, "\\u%04x", (unsigned)text[-1]);
+        }
+    put(stream, "\"");
+}
+
+/* Gnuplot substitutes nothing between single quotes. A quote is doubled. */
+void put_gnuplot(FILE *stream, const char *text)
+{
+    put(stream, *text == '\'' ? "' " : "'");
+    put_marked(stream, text, "'", "'");
+    put(stream, "'");
+}
+
+/* An apostrophe keeps a spreadsheet from taking text for a formula. */
+void put_csv(FILE *stream, const char *text)
+{
+    const char *const first = text + strspn(text, " \t\r\n");
+    const bool is_formula = is_among((unsigned char)*first, "=+-@") && first[1] &&
+                            !text_is_decimal(text) && !text_equal(text, "-inf");
+    const char *const quote = strpbrk(text, ",;\"") || *text == '#' ? "\"" : "";
+    put(stream, "%s%s", quote, is_formula ? "'" : "");
+    put_marked(stream, text, "\"", "\"");
+    put(stream, "%s", quote);
+}
+
+static const struct {
+    uint32_t code;
+    const char *math;
+} latex_symbols[] = {
+    {'\\', "\\backslash"},
+    {'~', "\\sim"},
+    {'\'', "'"},
+    {'"', "''"},
+    {'<', "<"},
+    {'>', ">"},
+    {'|', "|"},
+    {'*', "*"},
+    {'[', "["},
+    {'{', "\\{"},
+    {'}', "\\}"},
+    {0xB1, "\\pm"},
+    {0xB2, "{}^2"},
+    {0xB3, "{}^3"},
+    {0xB7, "\\cdot"},
+    {0xD7, "\\times"},
+    {0x39B, "\\Lambda"},
+    {0x3A6, "\\Phi"},
+    {0x2026, "\\ldots"},
+    {0x2032, "'"},
+    {0x2033, "''"},
+    {0x2019, "'"},
+    {0x2212, "-"},
+    {0x221E, "\\infty"},
+    {0x2248, "\\approx"},
+    {0x2260, "\\neq"},
+    {0x2264, "\\leq"},
+    {0x2265, "\\geq"},
+};
+
+enum { ALPHA = 0x3B1 };
+static const char *const greek[] = {
+    "\\alpha",  "\\beta", "\\gamma", "\\delta",    "\\varepsilon", "\\zeta", "\\eta",
+    "\\theta",  "\\iota", "\\kappa", "\\lambda",   "\\mu",         "\\nu",   "\\xi",
+    "o",        "\\pi",   "\\rho",   "\\varsigma", "\\sigma",      "\\tau",  "\\upsilon",
+    "\\varphi", "\\chi",  "\\psi",   "\\omega"};
+
+static const char *latex_math(uint32_t code)
+{
+    for (size_t i = 0; i < COUNT_OF(latex_symbols); i++)
+        if (latex_symbols[i].code == code)
+            return latex_symbols[i].math;
+    return code >= ALPHA && code < ALPHA + COUNT_OF(greek) ? greek[code - ALPHA] : NULL;
+}
+
+static void put_latex_number(FILE *stream, const char *number)
+{
+    const size_t length = strcspn(number, "eE");
+    put(stream, "$%.*s", (int)length, number);
+    if (number[length])
+        put(stream, "\\times10^{%ld}", strtol(number + length + 1, NULL, 10));
+    put(stream, "$");
+}
+
+static void put_latex_character(FILE *stream, uint32_t code)
+{
+    const char *const math = latex_math(code);
+    if (math)
+        put(stream, "$%s$", math);
+    else if (code == '^' || code == '`')
+        put(stream, "\\%c{}", (int)code);
+    else if (code < ' ' || code == 0xA0)
+        put(stream, " ");
+    else if (code < 0x7F)
+        put(stream, "%s%c", is_among(code, "#$%&_") ? "\\" : "", (int)code);
+    else
+        put(stream, "(U+%04X)", (unsigned)code);
+}
+
+/* Needs no package. Each word that is a number is set as one. */
+void put_latex(FILE *stream, const char *text)
+{
+    while (*text) {
+        const size_t length = *text == ' ' ? 1 : strcspn(text, " ");
+        char *const word = must(strndup(text, length));
+        if (text_is_decimal(word))
+            put_latex_number(stream, word);
+        else
+            for (const char *c = word; *c;)
+                put_latex_character(stream, text_next(&c));
+        free(word);
+        text += length;
+    }
+}

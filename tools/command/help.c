@@ -1,0 +1,74 @@
+#include "options.h"
+
+#include <si-mp.h>
+
+static const char usage[] =
+    "Solves u'' = f(x, u, u'), with a condition at each end, to any number of digits.\n"
+    "\n"
+    "Usage: si-mp [PROBLEM] [OPTION...]             solve a boundary value problem\n"
+    "       si-mp ivp [PROBLEM] [OPTION...]         march from the left end\n"
+    "       si-mp converge [PROBLEM] --step H,...   error and order of the scheme\n"
+    "       si-mp bound [PROBLEM] --step H          a priori bounds of the scheme\n"
+    "       si-mp tables [NAME...] [--full]         the paper's tables, recomputed\n"
+    "\n"
+    "PROBLEM is a file, - for standard input, or -e TEXT. The default is Troesch's:\n"
+    "  lambda = 61; u'' = lambda*sinh(lambda*u); u(0) = 0; u(1) = 1\n"
+    "\n"
+    "Problem:\n"
+    "  -e TEXT             the statements, separated by semicolons\n"
+    "  --set NAME=LIST     set a parameter; several values make a sweep\n"
+    "  --lambda LIST       the same as --set lambda=LIST\n"
+    "  --guess FILE|EXPR   start from a saved mesh, an x,u table or a formula\n"
+    "  --slope LIST        u' at the left end, for an initial value problem\n"
+    "  --until x=V|u=V     where an initial value problem ends\n"
+    "Accuracy:\n"
+    "  --prec BITS         precision of the result (default 256)\n"
+    "  --digits D          the same in significant digits (default 77)\n"
+    "  --guard BITS        fix the guard bits (default: as many as needed)\n"
+    "  --step LIST         use the paper's second-order scheme with this step\n"
+    "  --method NAME       with --step: single (default) or multiple shooting\n"
+    "  --epsilon V         for bound: the free parameter of the theorems\n"
+    "  --full              for tables: add the finest steps\n"
+    "Output:\n"
+    "  --at LIST           report these points as well as the ends\n"
+    "  --format NAME       text (default), json, csv, markdown or latex\n"
+    "  --no-header         rows only, so that outputs concatenate\n"
+    "  --mesh FILE         save the mesh as CSV; in a sweep, as in mesh-{lambda}.csv\n"
+    "  --plot FILE         draw to a .svg, .png or .pdf file (needs gnuplot)\n"
+    "Running:\n"
+    "  -j, --jobs N        threads (default: the number of processors)\n"
+    "  --time-limit S      stop after S seconds, keeping what is finished\n"
+    "  -v, --verbose       log each stage to standard error\n"
+    "  -q, --quiet         no progress line and no remarks\n"
+    "  -h, --help          show this help\n"
+    "  --version           show the version\n"
+    "\n"
+    "Any number may be an expression: 1/1024, pi/4. A LIST is numbers and ranges\n"
+    "FROM:TO[:STEP], separated by commas: 2,3,5 or 1:100 or 0:1:0.1.\n"
+    "\n"
+    "Examples:\n"
+    "  si-mp --prec 256 --lambda 61\n"
+    "  si-mp -e \"1e-4*y'' + y*y' = y; y(0) = 1; y(1) = -1/3\" --digits 30 --at 0.5\n"
+    "  si-mp --lambda 1:100 --digits 20 --format csv\n"
+    "  si-mp ivp --lambda 2 --slope 0.1 --step 1e-2 --until u=1\n"
+    "\n"
+    "Exit status: 0 solved, 1 no solution found, 2 bad input or failed output,\n"
+    "3 solved to fewer digits than asked.\n"
+    "\n"
+    "Tables:";
+
+void print_help(FILE *stream)
+{
+    put(stream, "%s", usage);
+    size_t column = sizeof "Tables:";
+    for (size_t i = 0; si_study_name(i); i++) {
+        const size_t width = 1 + text_width(si_study_name(i));
+        if (column + width > 80) {
+            put(stream, "\n ");
+            column = 1;
+        }
+        put(stream, " %s", si_study_name(i));
+        column += width;
+    }
+    put(stream, "\n");
+}

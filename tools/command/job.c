@@ -1,0 +1,194 @@
+#include "job.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "list.h"
+
+/* Records a failure, with `place` before the library's message unless it is NULL. */
+static bool succeeds(job *j, si_result status, const char *place)
+{
+    j->status = status;
+    if (status != SI_OK)
+        j->message =
+            text_printf("%s%s%s", place ? place : "", place ? ": " : "", si_message(j->context));
+    return status == SI_OK;
+}
+
+/* A value may be refused only because another is not set yet, as when both ends of the interval
+ * move; so this goes round while it gains. */
+static bool set_parameters(job *j)
+{
+    const plan *const p = j->plan;
+    si_result status = SI_OK;
+    for (size_t before = SIZE_MAX;;) {
+        size_t refused = 0;
+        for (size_t i = 0; i < p->axis_count && p->axes[i].kind == AXIS_PARAMETER; i++) {
+            const si_result one =
+                si_problem_set(j->problem, j->context, p->axes[i].name, plan_value(p, j->row, i));
+            if (one != SI_OK && !refused++) {
+                free(j->message);
+                succeeds(j, status = one, NULL);
+            }
+        }
+        if (!refused || refused >= before) {
+            j->status = refused ? status : SI_OK;
+            return !refused;
+        }
+        before = refused;
+        free(j->message);
+        j->message = NULL;
+    }
+}
+
+static bool add_points(job *j)
+{
+    const strings *const lists = &j->plan->options->values[OPT_AT];
+    strings points = {0};
+    char *fault = NULL;
+    for (size_t i = 0; !fault && i < lists->count; i++)
+        fault = list_expand(&points, lists->items[i], j->context, j->problem);
+    if (fault) {
+        j->status = SI_BAD_INPUT;
+        j->message = text_printf("--at: %s", fault);
+    }
+    for (size_t i = 0; j->status == SI_OK && i < points.count; i++)
+        succeeds(j, si_add_point(j->context, points.items[i]), "--at");
+    free(fault);
+    strings_clear(&points);
+    return j->status == SI_OK;
+}
+
+static bool configure(job *j, long threads)
+{
+    const plan *const p = j->plan;
+    si_context *const context = j->context;
+    const char *const guess = options_get(p->options, OPT_GUESS);
+    const bytes *const table = &p->guess_table;
+    const char *const step = p->steps.count ? p->steps.items[0] : plan_find(p, j->row, AXIS_STEP);
+    si_set_progress(context, watch_progress, &j->watched);
+    si_set_keep_mesh(context, p->command != CONVERGE && (options_get(p->options, OPT_MESH) ||
+                                                         options_get(p->options, OPT_PLOT)));
+    return succeeds(j, si_set_precision(context, p->precision), NULL) &&
+           succeeds(j, si_set_guard(context, p->guard), NULL) &&
+           succeeds(j, si_set_jobs(context, threads), NULL) &&
+           succeeds(j, si_set_step(context, step, p->method), NULL) &&
+           succeeds(j,
+                    table->data ? si_set_guess_table(context, table->data, table->length)
+                                : si_set_guess(context, guess),
+                    guess);
+}
+
+static si_result compute(job *j)
+{
+    const plan *const p = j->plan;
+    const char *const slope = plan_find(p, j->row, AXIS_SLOPE);
+    switch (p->command) {
+    case SOLVE:
+        return si_solve(&j->solution, j->context, j->problem);
+    case IVP:
+        return si_solve_ivp(&j->solution, j->context, j->problem, slope, p->until_field, p->until);
+    case CONVERGE:
+        return si_study_converge(&j->table, j->context, j->problem,
+                                 (const char *const *)p->steps.items, p->steps.count, slope,
+                                 p->until_field, p->until);
+    case BOUND:
+        return si_study_bound(&j->table, j->context, j->problem, slope, p->until_field, p->until,
+                              options_get(p->options, OPT_EPSILON));
+    default:
+        return si_study_table(&j->table, j->context, plan_find(p, j->row, AXIS_TABLE),
+                              options_get(p->options, OPT_FULL) != NULL);
+    }
+}
+
+void job_run(job *j, const plan *p, size_t row, long threads)
+{
+    *j = (job){.plan = p, .row = row, .label = plan_label(p, row)};
+    j->watched.label = j->label;
+    j->context = must(si_context_new());
+    j->problem = p->problem ? must(si_problem_copy(p->problem)) : NULL;
+    if (!set_parameters(j) || !add_points(j) || !configure(j, threads))
+        return;
+    const si_result status = compute(j);
+    if (succeeds(j, status, status == SI_CANCELLED ? watch_stop_reason() : NULL))
+        j->message = text_copy(si_message(j->context));
+    si_set_progress(j->context, NULL, NULL); /* what is kept is drawn and saved in full */
+}
+
+void job_clear(job *j)
+{
+    si_solution_free(j->solution);
+    si_table_free(j->table);
+    si_problem_free(j->problem);
+    si_context_free(j->context);
+    free(j->message);
+    free(j->label);
+}
+
+exit_status job_exit_status(const job *j)
+{
+    switch (j->status) {
+    case SI_OK:
+        return EXIT_SOLVED;
+    case SI_BAD_INPUT:
+    case SI_IO_ERROR:
+        return EXIT_BAD_INPUT;
+    case SI_FEWER_DIGITS:
+    case SI_CANCELLED:
+        return j->solution || j->table ? EXIT_FEWER_DIGITS : EXIT_NO_SOLUTION;
+    default:
+        return EXIT_NO_SOLUTION;
+    }
+}
+
+const char *job_status_word(const job *j)
+{
+    static const char *const words[] = {[EXIT_SOLVED] = "ok",
+                                        [EXIT_NO_SOLUTION] = "no_solution",
+                                        [EXIT_BAD_INPUT] = "bad_input",
+                                        [EXIT_FEWER_DIGITS] = "fewer_digits"};
+    return j->status == SI_CANCELLED ? "stopped" : words[job_exit_status(j)];
+}
+
+char *job_number(const job *j, size_t axis_index)
+{
+    const char *const typed = plan_value(j->plan, j->row, axis_index);
+    if (text_is_decimal(typed))
+        return text_copy(typed);
+    mpfr_t value;
+    mpfr_init2(value, j->plan->precision + 64);
+    const long digits = j->plan->digits > 17 ? j->plan->digits : 17;
+    char *const number = si_evaluate(value, j->context, j->problem, typed) == SI_OK
+                             ? must(si_format(NULL, value, NULL, digits))
+                             : text_copy(typed);
+    mpfr_clear(value);
+    return number;
+}
+
+static bool defines_swept(const plan *p, const char *statement)
+{
+    for (size_t i = 0; i < p->axis_count && p->axes[i].kind == AXIS_PARAMETER; i++) {
+        const size_t length = strlen(p->axes[i].name);
+        if (p->axes[i].values.count > 1 && strncmp(statement, p->axes[i].name, length) == 0 &&
+            statement[length + strspn(statement + length, " ")] == '=')
+            return true;
+    }
+    return false;
+}
+
+char *job_title(const job *j)
+{
+    const plan *const p = j->plan;
+    builder title;
+    FILE *const stream = builder_open(&title);
+    const char *separator = "";
+    for (const char *line = si_problem_text(j->problem); *line;) {
+        const size_t length = strcspn(line, "\n");
+        if (length && !defines_swept(p, line)) {
+            put(stream, "%s%.*s", separator, (int)length, line);
+            separator = "; ";
+        }
+        line += length + (line[length] != '\0');
+    }
+    return builder_close(&title);
+}

@@ -1,0 +1,148 @@
+/* The settings that are the same in every row. */
+#include "plan.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { DEFAULT_PRECISION = 256, MOST_DEFAULT_JOBS = 256, NUMBER_PREC = 128 };
+static const double bits_per_digit = 3.321928094887362348;
+
+bool is_fine(char *message)
+{
+    const bool fine = !message || complain("%s", message);
+    free(message);
+    return fine;
+}
+
+static bool refuse(const plan *p, option which, const char *reason)
+{
+    return complain("%s %.60s: %s", option_name(which), options_get(p->options, which), reason);
+}
+
+/* Leaves `number` alone if the option is absent. */
+static bool read_number(double *number, const plan *p, si_context *context, option which)
+{
+    MPFR_DECL_INIT(value, NUMBER_PREC);
+    const char *const text = options_get(p->options, which);
+    if (!text)
+        return true;
+    if (si_evaluate(value, context, NULL, text) != SI_OK)
+        return refuse(p, which, si_message(context));
+    *number = mpfr_get_d(value, MPFR_RNDN);
+    return true;
+}
+
+static bool read_count(long *count, const plan *p, si_context *context, option which)
+{
+    double number = (double)*count;
+    if (!read_number(&number, p, context, which))
+        return false;
+    if (options_get(p->options, which) && (number < 0 || number != floor(number)))
+        return refuse(p, which, "a whole number that is not negative is needed");
+    if (number > 1e15)
+        return refuse(p, which, "the number is far beyond the limit");
+    *count = (long)number;
+    return true;
+}
+
+static bool read_precision(plan *p, si_context *context)
+{
+    p->precision = DEFAULT_PRECISION;
+    if (!read_count(&p->precision, p, context, OPT_PREC) ||
+        !read_count(&p->digits, p, context, OPT_DIGITS))
+        return false;
+    const option given = options_get(p->options, OPT_DIGITS) ? OPT_DIGITS : OPT_PREC;
+    if (given == OPT_DIGITS && p->digits == 0)
+        return refuse(p, given, "at least one digit is needed");
+    if (given == OPT_DIGITS)
+        p->precision = (long)ceil((double)p->digits * bits_per_digit);
+    p->digits = (long)((double)p->precision / bits_per_digit);
+    return si_set_precision(context, p->precision) == SI_OK ||
+           refuse(p, given, si_message(context));
+}
+
+static bool read_resources(plan *p, si_context *context)
+{
+    const long processors = sysconf(_SC_NPROCESSORS_ONLN);
+    p->jobs = processors < 1 ? 1 : processors;
+    if (p->jobs > MOST_DEFAULT_JOBS)
+        p->jobs = MOST_DEFAULT_JOBS;
+    p->guard = -1;
+    p->time_limit = INFINITY;
+    if (!read_count(&p->guard, p, context, OPT_GUARD) ||
+        !read_count(&p->jobs, p, context, OPT_JOBS) ||
+        !read_number(&p->time_limit, p, context, OPT_TIME_LIMIT))
+        return false;
+    if (si_set_guard(context, p->guard) != SI_OK)
+        return refuse(p, OPT_GUARD, si_message(context));
+    if (si_set_jobs(context, p->jobs) != SI_OK)
+        return refuse(p, OPT_JOBS, si_message(context));
+    return p->time_limit > 0 || refuse(p, OPT_TIME_LIMIT, "the seconds must be positive");
+}
+
+static bool read_choices(plan *p)
+{
+    static const char *const formats[FORMAT_COUNT] = {"text", "json", "csv", "markdown", "latex"};
+    static const char *const methods[] = {[SI_SINGLE] = "single", [SI_MULTIPLE] = "multiple"};
+    const char *const format_name = options_get(p->options, OPT_FORMAT);
+    const char *const method_name = options_get(p->options, OPT_METHOD);
+    size_t format_index = TEXT;
+    size_t method_index = SI_SINGLE;
+    if ((format_name && !choose(&format_index, format_name, formats, FORMAT_COUNT, "format")) ||
+        (method_name && !choose(&method_index, method_name, methods, COUNT_OF(methods), "method")))
+        return false;
+    p->format = (format)format_index;
+    p->method = (si_method)method_index;
+    p->verbosity = options_get(p->options, OPT_VERBOSE) ? VERBOSE : NORMAL;
+    if (options_get(p->options, OPT_QUIET))
+        p->verbosity = QUIET;
+    return true;
+}
+
+/* The problem's own names come first, then x and u. A bare value is one of the variable. */
+static bool read_until(plan *p)
+{
+    const char *const text = options_get(p->options, OPT_UNTIL);
+    const char *const equals = text ? strchr(text, '=') : NULL;
+    p->until_field = SI_X;
+    if (text)
+        p->until = text_copy(equals ? equals + 1 : text);
+    if (!equals)
+        return true;
+    const char *const names[] = {si_problem_name(p->problem, SI_X),
+                                 si_problem_name(p->problem, SI_U), "x", "u"};
+    char *const name = text_trimmed(text, (size_t)(equals - text));
+    size_t i = 0;
+    while (i < COUNT_OF(names) && !text_equal(name, names[i]))
+        i++;
+    free(name);
+    p->until_field = i % 2 ? SI_U : SI_X;
+    return i < COUNT_OF(names) ||
+           complain("--until %s: write %s=VALUE or %s=VALUE", text, names[0], names[1]);
+}
+
+bool plan_make(plan *p, const options *o)
+{
+    *p = (plan){.options = o, .command = o->command};
+    si_context *const context = must(si_context_new());
+    const bool made = read_choices(p) && read_precision(p, context) && read_resources(p, context) &&
+                      plan_read_problem(p, context) && read_until(p) &&
+                      plan_make_axes(p, context) && plan_prepare_files(p, context);
+    si_context_free(context);
+    return made;
+}
+
+void plan_clear(plan *p)
+{
+    si_problem_free(p->problem);
+    free(p->guess_table.data);
+    free(p->until);
+    strings_clear(&p->steps);
+    for (size_t i = 0; i < p->axis_count; i++) {
+        free(p->axes[i].name);
+        strings_clear(&p->axes[i].values);
+    }
+    free(p->axes);
+}

@@ -1,0 +1,200 @@
+/* The files that a run reads and writes. */
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "gnuplot.h"
+#include "plan.h"
+
+enum { PROBLEM_MEGABYTES = 4, GUESS_MEGABYTES = 1024, MOST_PLOTTED_ROWS = 100 };
+
+static const char troesch[] = "lambda = 61\n"
+                              "u'' = lambda*sinh(lambda*u)\n"
+                              "u(0) = 0\n"
+                              "u(1) = 1\n";
+
+static bool read_problem_file(bytes *text, const plan *p, const char *path)
+{
+    if (!file_exists(path)) {
+        const char *const near = p->command == SOLVE ? command_near(path) : NULL;
+        if (near)
+            return complain("there is no file or command '%s'; did you mean %s?", path, near);
+        if (strchr(path, '='))
+            return complain("there is no file '%s'; a problem goes after -e, and a parameter "
+                            "after --set",
+                            path);
+    }
+    return is_fine(file_read(text, path, PROBLEM_MEGABYTES));
+}
+
+static bytes typed_problem(const strings *lines)
+{
+    builder text;
+    FILE *const stream = builder_open(&text);
+    for (size_t i = 0; i < lines->count; i++)
+        put(stream, "%s%s", i ? "\n" : "", lines->items[i]);
+    put(stream, "%s", lines->count ? "" : troesch);
+    builder_close(&text);
+    return (bytes){text.text, text.length};
+}
+
+static const char *problem_path(const plan *p)
+{
+    return p->options->words.count ? p->options->words.items[0] : NULL;
+}
+
+/* The --set, if any, for the name that the message calls unknown. */
+static const char *missing_setting(const plan *p, const char *message)
+{
+    const strings *const settings = &p->options->values[OPT_SET];
+    for (size_t i = 0; i < settings->count; i++) {
+        const char *const setting = settings->items[i];
+        char *const phrase =
+            text_printf("unknown name '%.*s'", (int)strcspn(setting, " ="), setting);
+        const bool missing = strstr(message, phrase) && strchr(setting, '=');
+        free(phrase);
+        if (missing)
+            return setting;
+    }
+    return NULL;
+}
+
+/* A parameter that the text leaves undefined is defined by the first value of its --set. */
+static bool parse(plan *p, si_context *context, bytes *text)
+{
+    size_t tries = p->options->values[OPT_SET].count;
+    while (si_problem_parse(&p->problem, context, text->data, text->length) != SI_OK) {
+        const char *const setting = missing_setting(p, si_message(context));
+        if (!setting || !tries--)
+            return false;
+        builder longer;
+        (void)fwrite(text->data, 1, text->length, builder_open(&longer));
+        put(longer.stream, "\n%.*s", (int)strcspn(setting, ",:"), setting);
+        builder_close(&longer);
+        free(text->data);
+        *text = (bytes){longer.text, longer.length};
+    }
+    return true;
+}
+
+static bool read_problem(plan *p, si_context *context)
+{
+    const char *const path = problem_path(p);
+    bytes text = path ? (bytes){0} : typed_problem(&p->options->values[OPT_EXPRESSION]);
+    bool read = !path || read_problem_file(&text, p, path);
+    if (read && !parse(p, context, &text))
+        read = path && !text_equal(path, "-") ? complain("%s: %s", path, si_message(context))
+                                              : complain("%s", si_message(context));
+    free(text.data);
+    return read;
+}
+
+/* No formula ends in a point and letters. */
+static bool has_extension(const char *text)
+{
+    const char *const point = strrchr(text, '.');
+    if (!point || strlen(point) < sizeof ".ab")
+        return false;
+    const char *c = point + 1;
+    while (isalpha((unsigned char)*c))
+        c++;
+    return !*c;
+}
+
+static bool read_guess(plan *p, si_context *context)
+{
+    const char *const guess = options_get(p->options, OPT_GUESS);
+    if (!guess || (!file_exists(guess) && !has_extension(guess)))
+        return true;
+    if (text_equal(guess, "-") && problem_path(p) && text_equal(problem_path(p), "-"))
+        return complain("the problem and the guess cannot both come from standard input");
+    if (!is_fine(file_read(&p->guess_table, guess, GUESS_MEGABYTES)))
+        return false;
+    /* A single solve finds the faults itself, without reading the table twice. */
+    return p->rows == 1 ||
+           si_set_guess_table(context, p->guess_table.data, p->guess_table.length) == SI_OK ||
+           complain("%s: %s", guess, si_message(context));
+}
+
+bool plan_read_problem(plan *p, si_context *context)
+{
+    return p->command == TABLES || read_problem(p, context);
+}
+
+/* The length of the "{NAME}" that `text` starts with, or zero. */
+static size_t placeholder_length(const char *text, const char *name)
+{
+    const size_t length = strlen(name);
+    const bool found =
+        text[0] == '{' && strncmp(text + 1, name, length) == 0 && text[length + 1] == '}';
+    return found ? length + 2 : 0;
+}
+
+static void put_file_name(FILE *stream, const char *value)
+{
+    for (; *value; value++)
+        if (*value != ' ')
+            put(stream, "%c", *value == '/' ? '_' : *value);
+}
+
+char *plan_mesh_path(const plan *p, size_t row)
+{
+    builder path;
+    FILE *const stream = builder_open(&path);
+    for (const char *c = options_get(p->options, OPT_MESH); *c;) {
+        size_t length = 0;
+        for (size_t i = 0; !length && i < p->axis_count; i++) {
+            length = placeholder_length(c, p->axes[i].name);
+            if (length)
+                put_file_name(stream, plan_value(p, row, i));
+        }
+        if (!length)
+            put(stream, "%c", *c);
+        c += length ? length : 1;
+    }
+    return builder_close(&path);
+}
+
+static bool check_output(const plan *p, const char *path)
+{
+    if (problem_path(p) && file_is_same(path, problem_path(p)))
+        return complain("%s is the problem file, and would be overwritten", path);
+    return is_fine(file_check_writable(path));
+}
+
+static bool check_mesh(const plan *p, const char *pattern)
+{
+    for (size_t i = 0; i < p->axis_count; i++) {
+        const char *const name = p->axes[i].name;
+        const char *c = pattern;
+        while (*c && !placeholder_length(c, name))
+            c++;
+        if (!*c && p->axes[i].values.count > 1)
+            return complain("each row of a sweep needs its own mesh file: put {%s} in the name, "
+                            "as in --mesh 'mesh-{%s}.csv'",
+                            name, name);
+    }
+    char *const path = plan_mesh_path(p, 0);
+    const bool fine = check_output(p, path);
+    free(path);
+    return fine;
+}
+
+static bool check_plot(const plan *p, const char *path, const char *mesh)
+{
+    if (!gnuplot_terminal(path))
+        return complain("--plot %s: the name must end in .svg, .png or .pdf", path);
+    if (p->rows > MOST_PLOTTED_ROWS)
+        return complain("a plot shows at most %d rows of a sweep", MOST_PLOTTED_ROWS);
+    if (mesh && file_is_same(path, mesh))
+        return complain("--plot and --mesh name the same file");
+    return check_output(p, path);
+}
+
+bool plan_prepare_files(plan *p, si_context *context)
+{
+    const char *const mesh = options_get(p->options, OPT_MESH);
+    const char *const plot = options_get(p->options, OPT_PLOT);
+    return (!mesh || check_mesh(p, mesh)) && (!plot || check_plot(p, plot, mesh)) &&
+           read_guess(p, context);
+}

@@ -1,0 +1,197 @@
+/* The gnuplot script of a figure. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "curve.h"
+#include "escape.h"
+#include "gnuplot.h"
+
+enum { LONGEST_TITLE = 110, MOST_KEYS = 12, LARGEST_PLAIN_SIZE = 99 };
+enum { X_COLUMN = 1, U_COLUMN, LOG_U_COLUMN, LOG_DU_COLUMN, MARK_COLUMN };
+
+typedef struct {
+    double least, most;
+} range;
+
+typedef struct {
+    FILE *stream;
+    const figure *figure;
+    const char *x, *u; /* names */
+    double shift;      /* the linear view shows u / 10^shift */
+    range xs, us, log_us, log_dus;
+} script;
+
+static void include(range *r, double value)
+{
+    if (isfinite(value))
+        *r = (range){fmin(r->least, value), fmax(r->most, value)};
+}
+
+static double scaled(const script *s, log_number u)
+{
+    return (u.negative ? -1 : 1) * pow(10, u.size - s->shift);
+}
+
+static void measure(script *s)
+{
+    const figure *const f = s->figure;
+    s->xs = s->us = s->log_us = s->log_dus = (range){INFINITY, -INFINITY};
+    for (const curve *c = f->curves; c < f->curves + f->count; c++)
+        for (size_t i = 0; i < c->count; i++) {
+            include(&s->xs, c->samples[i].x);
+            include(&s->log_us, c->samples[i].u.size);
+            include(&s->log_dus, c->samples[i].du.size);
+        }
+    if (isfinite(s->log_us.most) && fabs(s->log_us.most) > LARGEST_PLAIN_SIZE)
+        s->shift = floor(s->log_us.most);
+    for (const curve *c = f->curves; c < f->curves + f->count; c++)
+        for (size_t i = 0; i < c->count; i++)
+            include(&s->us, scaled(s, c->samples[i].u));
+}
+
+static void put_data(const script *s)
+{
+    for (size_t k = 0; k < s->figure->count; k++) {
+        const curve *const c = &s->figure->curves[k];
+        put(s->stream, "$curve%zu << END\n", k);
+        for (const sample *p = c->samples; p < c->samples + c->count; p++)
+            put(s->stream, "%.17g %.12g %.12g %.12g %d\n", p->x, scaled(s, p->u),
+                isfinite(p->u.size) ? p->u.size : NAN, isfinite(p->du.size) ? p->du.size : NAN,
+                (int)p->mark);
+        put(s->stream, "END\n");
+    }
+}
+
+/* Writes `before` and a quoted text, which it frees. */
+static void put_label(const script *s, const char *before, char *text)
+{
+    put(s->stream, "%s ", before);
+    put_gnuplot(s->stream, text);
+    free(text);
+}
+
+/* With a margin; a constant gets room around it, which gnuplot would warn of. */
+static void set_axis(const script *s, const char *name, range r, char *label)
+{
+    if (r.least > r.most)
+        r = (range){0, 0};
+    const double size = fmax(fabs(r.least), fabs(r.most));
+    double margin = 0.03 * (r.most - r.least);
+    if (margin <= 1e-11 * size)
+        margin = size > 0 ? 0.1 * size : 1;
+    put(s->stream, "set %srange [%.17g:%.17g]\nset %s", name, r.least - margin, r.most + margin,
+        name);
+    put_label(s, "label", label);
+    put(s->stream, "\n");
+}
+
+static char *short_title(const char *title)
+{
+    const char *end = title;
+    for (int i = 0; i < LONGEST_TITLE && *end; i++)
+        text_next(&end);
+    return text_printf("%.*s%s", (int)(end - title), title, *end ? "..." : "");
+}
+
+static void put_lines(const script *s, int column, const char *style, const char *key)
+{
+    const figure *const f = s->figure;
+    for (size_t k = 0; k < f->count; k++) {
+        put(s->stream, "$curve%zu using %d:%d with %s ", k, X_COLUMN, column, style);
+        if (f->count == 1)
+            put(s->stream, "linecolor '#444444'");
+        else
+            put(s->stream, "linecolor %zu", k + 1);
+        const char *const label = f->count <= MOST_KEYS ? f->curves[k].label : "";
+        put_label(s, " title", text_copy(key ? (k ? "" : key) : label));
+        put(s->stream, ", ");
+    }
+}
+
+static void put_marks(const script *s, int column, bool keyed)
+{
+    static const struct {
+        mark mark;
+        const char *name, *style;
+    } kinds[] = {{STRAIGHT_MARK, "straight", "pointtype 7 linecolor '#0072b2'"},
+                 {INVERSE_MARK, "inverse", "pointtype 5 linecolor '#d55e00'"}};
+    const figure *const f = s->figure;
+    bool thinned = false;
+    for (size_t k = 0; k < f->count; k++)
+        thinned |= f->curves[k].mark_stride > 1;
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        for (size_t k = 0; k < f->count; k++) {
+            put(s->stream,
+                "$curve%zu using %d:($%d == %d ? $%d : NaN) with points %s pointsize 0.6", k,
+                X_COLUMN, MARK_COLUMN, (int)kinds[i].mark, column, kinds[i].style);
+            put_label(s, " title",
+                      keyed && k == 0
+                          ? text_printf("%s%s knots", thinned ? "some " : "", kinds[i].name)
+                          : text_copy(""));
+            put(s->stream, ", ");
+        }
+}
+
+static void put_solution(const script *s)
+{
+    put_label(s, "set multiplot layout 1,2 title", short_title(s->figure->title));
+    put(s->stream, "\nset key below\nset bmargin %zu\n",
+        6 + (s->figure->count > 1 && s->figure->count <= MOST_KEYS ? s->figure->count / 2 : 0));
+    set_axis(s, "x", s->xs, text_copy(s->x));
+    set_axis(s, "y", s->us,
+             s->shift != 0 ? text_printf("%s / 1e%.0f", s->u, s->shift) : text_copy(s->u));
+    put(s->stream, "plot ");
+    put_lines(s, U_COLUMN, "lines linewidth 1.5", NULL);
+    put_marks(s, U_COLUMN, true);
+    put(s->stream, "NaN notitle\n");
+
+    range both = s->log_us;
+    include(&both, s->log_dus.least);
+    include(&both, s->log_dus.most);
+    set_axis(s, "y", both, text_copy("log10 of the magnitude"));
+    char *const slope = text_printf("%s'", s->u);
+    put(s->stream, "plot ");
+    put_lines(s, LOG_U_COLUMN, "lines linewidth 1.5", s->u);
+    put_lines(s, LOG_DU_COLUMN, "lines linewidth 1.5 dashtype 2", slope);
+    put_marks(s, LOG_U_COLUMN, false);
+    put(s->stream, "NaN notitle\nunset multiplot\n");
+    free(slope);
+}
+
+/* The guide is error = C h^2 through the first sample. */
+static void put_convergence(const script *s)
+{
+    const sample *const first = s->figure->curves[0].samples;
+    put_label(s, "set title", short_title(s->figure->title));
+    put(s->stream, "\nset key outside right\n");
+    set_axis(s, "x", s->xs, text_copy("log10 h"));
+    set_axis(s, "y", s->log_us, text_copy("log10 error"));
+    put(s->stream, "plot ");
+    put_lines(s, LOG_U_COLUMN, "linespoints linewidth 1.5 pointtype 7", NULL);
+    put(s->stream, "%.12g + 2*(x - (%.12g)) with lines dashtype 2 linecolor 'black' title '%s'\n",
+        first->u.size, first->x, "order 2");
+}
+
+char *figure_draw(const figure *f, const plan *p)
+{
+    const char *const path = options_get(p->options, OPT_PLOT);
+    if (!f->count)
+        return text_printf("%s is not drawn, because there is nothing to show", path);
+    builder text;
+    script s = {.stream = builder_open(&text),
+                .figure = f,
+                .x = si_problem_name(p->problem, SI_X),
+                .u = si_problem_name(p->problem, SI_U)};
+    measure(&s);
+    put(s.stream, "set encoding utf8\nset terminal %s\n", gnuplot_terminal(path));
+    put(s.stream, "set grid linecolor '#cccccc'\nset format '%%g'\n");
+    put_data(&s);
+    if (p->command == CONVERGE)
+        put_convergence(&s);
+    else
+        put_solution(&s);
+    char *const message = gnuplot_draw(path, builder_close(&text));
+    free(text.text);
+    return message;
+}

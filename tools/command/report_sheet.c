@@ -1,0 +1,133 @@
+/* CSV has every column, under fixed names. The formats that people read have fewer. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "point.h"
+#include "report.h"
+
+enum { EXPONENT_ROOM = 4 };
+
+/* The first row names the columns too. */
+typedef struct {
+    sheet *sheet;
+    const job *job;
+    bool is_first;
+} row;
+
+static void add_cell(const row *r, const char *heading, char *cell)
+{
+    if (r->is_first)
+        strings_take(&r->sheet->headings, text_copy(heading));
+    strings_take(&r->sheet->cells, cell);
+}
+
+/* One row of a split sweep must have the columns of the whole, so a single value gets one too. */
+static void add_axes(const row *r)
+{
+    const plan *const p = r->job->plan;
+    for (size_t i = 0; i < p->axis_count; i++) {
+        if (p->axes[i].kind == AXIS_TABLE)
+            continue;
+        if (p->format == CSV)
+            add_cell(r, p->axes[i].name, job_number(r->job, i));
+        else if (p->format != TEXT || p->axes[i].values.count > 1)
+            add_cell(r, p->axes[i].name, text_copy(plan_value(p, r->job->row, i)));
+    }
+}
+
+static void add_number(const row *r, si_field field, const number_text *number)
+{
+    const job *const j = r->job;
+    const bool is_csv = j->plan->format == CSV;
+    static const char *const keys[] = {[SI_X] = "x", [SI_U] = "u", [SI_DU] = "du"};
+    char *const name = is_csv
+                           ? text_copy(keys[field])
+                           : text_printf(field == SI_DU ? "%s'" : "%s",
+                                         si_problem_name(j->problem, field == SI_X ? SI_X : SI_U));
+    const char *const value = is_csv ? number->value : number->readable;
+    add_cell(r, name, text_copy(value ? value : ""));
+    const bool moves = field != SI_X || j->plan->command == IVP;
+    if (moves && (is_csv || plan_find(j->plan, j->row, AXIS_STEP))) {
+        char *const heading = text_printf(is_csv ? "%s_err" : "error of %s", name);
+        add_cell(r, heading, text_copy(number->error ? number->error : ""));
+        free(heading);
+    }
+    free(name);
+}
+
+static char *count_text(bool exists, long count)
+{
+    return exists ? text_printf("%ld", count) : text_copy("");
+}
+
+static char *remark(const job *j)
+{
+    if (j->status == SI_OK)
+        return text_copy("");
+    if (j->solution)
+        return text_printf("only %ld digits", si_solution_digits(j->solution));
+    return text_printf("failed: %s",
+                       j->status == SI_CANCELLED ? "stopped" : si_status_text(j->status));
+}
+
+static void add_verdict(const row *r)
+{
+    const job *const j = r->job;
+    const si_solution *const s = j->solution;
+    if (j->plan->format == CSV) {
+        const size_t knots =
+            s ? si_solution_knots(s, SI_STRAIGHT) + si_solution_knots(s, SI_INVERSE) : 0;
+        add_cell(r, "digits", count_text(s, s ? si_solution_digits(s) : 0));
+        add_cell(r, "knots", count_text(s, (long)knots));
+        add_cell(r, "status", text_copy(job_status_word(j)));
+    } else if (j->plan->format != TEXT || j->plan->rows > 1) {
+        add_cell(r, "", remark(j));
+    }
+}
+
+static void add_point(const row *r, const point_text *point)
+{
+    add_axes(r);
+    if (r->job->plan->command == IVP)
+        add_cell(r, "i", count_text(point->knot >= 0, point->knot));
+    add_number(r, SI_X, &point->x);
+    add_number(r, SI_U, &point->u);
+    add_number(r, SI_DU, &point->du);
+    add_verdict(r);
+}
+
+void report_points(sheet *s, const job *j)
+{
+    *s = (sheet){.title = job_title(j), .joins_last = true};
+    s->slack = j->plan->rows > 1 ? EXPONENT_ROOM : 0;
+    if (!j->solution)
+        add_point(&(row){s, j, true}, &(point_text){.knot = -1});
+    for (size_t i = 0; j->solution && i < si_solution_points(j->solution); i++) {
+        point_text point;
+        point_format(&point, j, i);
+        add_point(&(row){s, j, i == 0}, &point);
+        point_clear(&point);
+    }
+}
+
+void report_study(sheet *s, const job *j)
+{
+    const plan *const p = j->plan;
+    const si_table *const table = j->table;
+    *s = (sheet){.joins_last = p->format == CSV && p->command != TABLES,
+                 .needs_title = p->command == TABLES && p->rows > 1};
+    char *const title = table ? text_copy(si_table_title(table)) : remark(j);
+    s->title = text_printf("%s%s%s", j->label, *j->label ? ": " : "", title);
+    free(title);
+    if (!table)
+        return;
+    s->notes = text_copy(si_table_notes(table));
+    for (size_t i = 0; i < si_table_rows(table); i++) {
+        const row r = {s, j, i == 0};
+        if (p->format == CSV)
+            add_axes(&r);
+        for (size_t column = 0; column < si_table_columns(table); column++)
+            add_cell(&r, si_table_heading(table, column),
+                     text_copy(si_table_cell(table, i, column)));
+    }
+}

@@ -1,0 +1,185 @@
+#include "sweep.h"
+
+#include <errno.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "curve.h"
+#include "report.h"
+
+/* What is left of a job while it waits for the rows before it. */
+typedef struct {
+    exit_status status;
+    char *text; /* or else the sheet, if it has a title */
+    sheet sheet;
+    figure figure;
+    strings messages;
+} outcome;
+
+typedef struct {
+    const plan *plan;
+    atomic_size_t started;
+    /* The rest is under watch_lock. */
+    outcome **waiting;
+    size_t printed;
+    printer printer;
+    figure figure;
+    exit_status status;
+    bool output_failed;
+} sweep;
+
+static exit_status worse(exit_status a, exit_status b)
+{
+    static const int rank[] = {
+        [EXIT_SOLVED] = 0, [EXIT_FEWER_DIGITS] = 1, [EXIT_NO_SOLUTION] = 2, [EXIT_BAD_INPUT] = 3};
+    return rank[a] >= rank[b] ? a : b;
+}
+
+bool output_is_written(void)
+{
+    return (fflush(stdout) == 0 && !ferror(stdout)) ||
+           complain("cannot write the output: %s", strerror(errno ? errno : EIO));
+}
+
+/* A lone failure is only a message, except to a program that expects a record of every solve. */
+static void report(outcome *o, const job *j)
+{
+    const plan *const p = j->plan;
+    const bool is_study = p->command != SOLVE && p->command != IVP;
+    const bool wants_record = p->format == JSON || (p->format == CSV && !is_study);
+    if (p->rows == 1 && !j->solution && !j->table && (!wants_record || j->status == SI_BAD_INPUT))
+        return;
+    if (p->format == JSON)
+        o->text = report_json(j);
+    else if (is_study)
+        report_study(&o->sheet, j);
+    else if (p->format == TEXT && p->rows == 1)
+        o->text = report_text(j);
+    else
+        report_points(&o->sheet, j);
+}
+
+static bool write_mesh(FILE *stream, const void *data)
+{
+    const job *const j = data;
+    return si_solution_write_mesh(stream, j->context, j->solution) == SI_OK;
+}
+
+static void save_mesh(outcome *o, const job *j)
+{
+    char *const path = plan_mesh_path(j->plan, j->row);
+    char *const message = file_write(path, write_mesh, j);
+    if (message) {
+        strings_take(&o->messages, message);
+        o->status = EXIT_BAD_INPUT;
+    }
+    free(path);
+}
+
+static outcome *run_row(const plan *p, size_t row, long threads)
+{
+    job j;
+    job_run(&j, p, row, threads);
+    outcome *const o = must(calloc(1, sizeof *o));
+    o->status = job_exit_status(&j);
+    if (j.status != SI_OK || (*j.message && p->verbosity != QUIET))
+        strings_take(&o->messages, text_printf("%s%s%s", j.label, *j.label ? ": " : "",
+                                               *j.message ? j.message : si_status_text(j.status)));
+    report(o, &j);
+    if (j.solution && options_get(p->options, OPT_MESH))
+        save_mesh(o, &j);
+    if (options_get(p->options, OPT_PLOT))
+        figure_trace(&o->figure, &j);
+    job_clear(&j);
+    return o;
+}
+
+static void flush(sweep *s)
+{
+    if (!s->output_failed && !output_is_written()) {
+        s->output_failed = true;
+        s->status = EXIT_BAD_INPUT;
+        watch_abandon();
+    }
+}
+
+static void print(sweep *s, outcome *o)
+{
+    if (o->text)
+        put(stdout, "%s", o->text);
+    else if (o->sheet.title)
+        printer_add(&s->printer, &o->sheet);
+    flush(s);
+    for (size_t i = 0; !s->output_failed && i < o->messages.count; i++)
+        complain("%s", o->messages.items[i]);
+    s->status = worse(s->status, o->status);
+    figure_merge(&s->figure, &o->figure);
+    free(o->text);
+    sheet_clear(&o->sheet);
+    strings_clear(&o->messages);
+    free(o);
+}
+
+/* Rows start in order, so those that finish before a stop leave no gap. */
+static void work(sweep *s, long threads)
+{
+    const size_t rows = s->plan->rows;
+    do {
+        const size_t row = s->started++;
+        if (row >= rows)
+            return;
+        outcome *const o = run_row(s->plan, row, threads);
+        watch_count_row();
+        watch_lock();
+        s->waiting[row] = o;
+        for (; s->printed < rows && s->waiting[s->printed]; s->printed++)
+            print(s, s->waiting[s->printed]);
+        watch_unlock();
+    } while (!watch_stop_reason());
+}
+
+static void work_in_parallel(sweep *s, int workers)
+{
+    (void)workers; /* without OpenMP */
+#pragma omp parallel num_threads(workers)
+    {
+        work(s, 1);
+        mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE);
+    }
+}
+
+static void finish(sweep *s)
+{
+    const plan *const p = s->plan;
+    printer_close(&s->printer);
+    flush(s);
+    if (s->printed < p->rows && !s->output_failed) {
+        complain("%s: %zu of the %zu rows were not started", watch_stop_reason(),
+                 p->rows - s->printed, p->rows);
+        s->status = worse(s->status, EXIT_NO_SOLUTION);
+    }
+    const bool has_picture = s->figure.count || s->status == EXIT_SOLVED;
+    if (options_get(p->options, OPT_PLOT) && has_picture && !s->output_failed &&
+        !is_fine(figure_draw(&s->figure, p)))
+        s->status = EXIT_BAD_INPUT;
+}
+
+exit_status sweep_run(const plan *p)
+{
+    sweep s = {.plan = p,
+               .waiting = (outcome **)must(calloc(p->rows, sizeof(outcome *))),
+               .printer = {.stream = stdout,
+                           .format = p->format,
+                           .header = !options_get(p->options, OPT_NO_HEADER)}};
+    watch_start(p->time_limit, p->verbosity, p->rows);
+    const size_t workers = p->rows < (size_t)p->jobs ? p->rows : (size_t)p->jobs;
+    if (workers > 1 && mpfr_buildopt_tls_p())
+        work_in_parallel(&s, (int)workers);
+    else
+        work(&s, p->jobs);
+    finish(&s);
+    figure_clear(&s.figure);
+    free((void *)s.waiting);
+    return s.status;
+}
