@@ -19,6 +19,9 @@ typedef struct {
     const si_step_kind *kind;
     si_link_state *state; /* owned; NULL for a kind that has none */
     si_chart chart;
+    bool relative; /* its values are sought to all digits, however small */
+    /* log2 of the sizes below which the chart's y and w need no relative accuracy */
+    double floors[2];
 } si_link;
 
 typedef struct {
@@ -36,6 +39,26 @@ void si_mesh_free(si_mesh *mesh);
 /* Adds a copy of `knot`, which must not be in this mesh, joined to the last one (if any) by a
  * link with no state. Knots may move in memory. False if out of memory. */
 bool si_mesh_append(si_mesh *mesh, mpfr_srcptr knot, const si_step_kind *kind, si_chart chart);
+
+/* Exchanges the contents of two meshes. */
+void si_mesh_swap(si_mesh *a, si_mesh *b);
+/* Rounds the knots and the state of the links to `prec` bits. False if out of memory. */
+bool si_mesh_set_prec(si_mesh *mesh, mpfr_prec_t prec);
+
+/* log2 of the sizes that errors are measured against. */
+typedef struct {
+    double x;  /* the length of the interval */
+    double u;  /* the largest |u| */
+    double du; /* the variation of u over that length */
+    bool zero; /* the curve is u = 0, and these are the sizes for |u| = 1 */
+} si_sizes;
+
+si_sizes si_mesh_sizes(const si_mesh *mesh);
+void si_mesh_set_floors(si_mesh *mesh, const si_sizes *sizes);
+/* log2 of the distance between two knots in x or u. */
+double si_mesh_gap(const si_mesh *mesh, size_t from, size_t to, si_field field);
+/* The bits that cancel in the length of the shortest link. */
+double si_mesh_position_bits(const si_mesh *mesh);
 
 static inline mpfr_ptr si_knot(const si_mesh *mesh, size_t i)
 {

@@ -1,0 +1,33 @@
+/* Gauss nodes on [0, 1], and series in the Legendre polynomials P_k shifted there. */
+#ifndef SI_ARITH_GAUSS_H
+#define SI_ARITH_GAUSS_H
+
+#include <stdbool.h>
+
+#include "arith/vector.h"
+
+typedef struct {
+    size_t count; /* even */
+    mpfr_prec_t prec;
+    mpfr_ptr nodes, weights;
+    /* For node j and k < count, at 3 (j count + k): P_k and its first and second integrals from
+     * 0. The second is that of the first's interpolant at the nodes. */
+    mpfr_ptr basis;
+} si_gauss;
+
+/* Replaces *rule, which may be NULL, unless it fits already. False if out of memory. */
+bool si_gauss_renew(si_gauss **rule, size_t count, mpfr_prec_t prec);
+void si_gauss_free(si_gauss *rule);
+
+/* From `count` coefficients to the values at the nodes, and back. Neither works in place. */
+void si_gauss_values(mpfr_ptr values, const si_gauss *rule, mpfr_srcptr coefficients);
+void si_gauss_coefficients(mpfr_ptr coefficients, const si_gauss *rule, mpfr_srcptr values);
+
+/* The count + 1 coefficients of start + the integral from 0 of a series of `count`. */
+void si_legendre_integrate(mpfr_ptr result, mpfr_srcptr start, mpfr_srcptr series, size_t count);
+/* The `count` coefficients, the last of them zero, of the derivative of a series of `count`. */
+void si_legendre_derive(mpfr_ptr result, mpfr_srcptr series, size_t count);
+/* P_k(theta) for k < count, at values[k step]. */
+void si_legendre_basis(mpfr_ptr values, size_t step, mpfr_srcptr theta, size_t count);
+
+#endif

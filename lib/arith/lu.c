@@ -1,0 +1,79 @@
+/* Crout's order, in which every entry is one dot product. */
+#include "arith/lu.h"
+
+#include <math.h>
+
+#include "arith/dot.h"
+
+static mpfr_ptr at(const si_lu *lu, size_t row, size_t column)
+{
+    return lu->entries + row * lu->columns + column;
+}
+
+static void eliminate(const si_lu *lu, size_t row, size_t column, size_t terms)
+{
+    if (terms > 0)
+        si_dot_add(at(lu, row, column), at(lu, row, column), true, at(lu, row, 0), 1,
+                   at(lu, 0, column), (ptrdiff_t)lu->columns, terms);
+}
+
+static void choose_pivot(const si_lu *lu, size_t k, double *row_sizes)
+{
+    size_t best = k;
+    double best_size = -INFINITY;
+    for (size_t i = k; i < lu->rows; i++) {
+        if (!mpfr_regular_p(at(lu, i, k)))
+            continue;
+        const double size = (double)mpfr_get_exp(at(lu, i, k)) - row_sizes[i];
+        if (size > best_size) {
+            best = i;
+            best_size = size;
+        }
+    }
+    lu->pivots[k] = best;
+    for (size_t j = 0; best != k && j < lu->columns; j++)
+        mpfr_swap(at(lu, k, j), at(lu, best, j));
+    row_sizes[best] = row_sizes[k];
+    mpfr_ptr pivot = at(lu, k, k);
+    if (mpfr_zero_p(pivot))
+        mpfr_set_ui_2exp(pivot, 1, -2 * mpfr_get_prec(pivot), MPFR_RNDN);
+    mpfr_ui_div(pivot, 1, pivot, MPFR_RNDN);
+}
+
+void si_lu_factor(const si_lu *lu, double *row_sizes)
+{
+    for (size_t k = 0; k < lu->eliminated; k++) {
+        for (size_t i = k; i < lu->rows; i++)
+            eliminate(lu, i, k, k);
+        choose_pivot(lu, k, row_sizes);
+        for (size_t i = k + 1; i < lu->rows; i++)
+            mpfr_mul(at(lu, i, k), at(lu, i, k), at(lu, k, k), MPFR_RNDN);
+        for (size_t j = k + 1; j < lu->columns; j++)
+            eliminate(lu, k, j, k);
+    }
+    for (size_t i = lu->eliminated; i < lu->rows; i++)
+        for (size_t j = lu->eliminated; j < lu->columns; j++)
+            eliminate(lu, i, j, lu->eliminated);
+}
+
+void si_lu_reduce(const si_lu *lu, mpfr_ptr vector)
+{
+    for (size_t k = 0; k < lu->eliminated; k++)
+        mpfr_swap(vector + k, vector + lu->pivots[k]);
+    for (size_t i = 1; i < lu->rows; i++)
+        si_dot_add(vector + i, vector + i, true, at(lu, i, 0), 1, vector, 1,
+                   i < lu->eliminated ? i : lu->eliminated);
+}
+
+void si_lu_solve(const si_lu *lu, mpfr_ptr vector, mpfr_srcptr others, size_t other_count)
+{
+    const size_t n = lu->eliminated;
+    for (size_t k = n; k-- > 0;) {
+        if (other_count > 0)
+            si_dot_add(vector + k, vector + k, true, at(lu, k, n), 1, others, 1, other_count);
+        if (k + 1 < n)
+            si_dot_add(vector + k, vector + k, true, at(lu, k, k + 1), 1, vector + k + 1, 1,
+                       n - k - 1);
+        mpfr_mul(vector + k, vector + k, at(lu, k, k), MPFR_RNDN);
+    }
+}

@@ -1,0 +1,24 @@
+/* Gaussian elimination of some columns of a dense matrix, stored by rows. */
+#ifndef SI_ARITH_LU_H
+#define SI_ARITH_LU_H
+
+#include "arith/vector.h"
+
+typedef struct {
+    mpfr_ptr entries;
+    size_t rows, columns;
+    size_t eliminated; /* the first columns */
+    size_t *pivots;    /* the row exchanged with each of the first `eliminated` */
+} si_lu;
+
+/* Leaves the multipliers, the pivot rows with 1/pivot on the diagonal, and in the other rows what
+ * remains of them. A pivot is the largest entry relative to row_sizes (log2, and reordered here);
+ * a row of size +inf is never one. A zero pivot becomes a rounding error, so a singular matrix
+ * shows as a huge solution. */
+void si_lu_factor(const si_lu *lu, double *row_sizes);
+/* Applies the row operations to `rows` numbers, which must come from one allocation. */
+void si_lu_reduce(const si_lu *lu, mpfr_ptr vector);
+/* Turns a reduced vector into the eliminated unknowns, given the others. */
+void si_lu_solve(const si_lu *lu, mpfr_ptr vector, mpfr_srcptr others, size_t other_count);
+
+#endif

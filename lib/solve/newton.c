@@ -1,0 +1,282 @@
+#include "solve/newton.h"
+
+#include <math.h>
+
+#include "solve/system.h"
+
+/* Gives the correction to the steps that have unknowns of their own. */
+static void aim_links(const si_system *system)
+{
+    const si_mesh *const mesh = system->mesh;
+    for (size_t i = 0; i + 1 < mesh->count; i++) {
+        if (!mesh->links[i].kind->aim)
+            continue;
+        SI_TEMPS(changes, SI_BLOCK_WIDTH, system->crew->block_prec);
+        for (size_t side = 0; side < 2; side++) {
+            mpfr_ptr to = changes + side * SI_BY_KNOT;
+            mpfr_srcptr from = system->vector + 2 * (i + side);
+            const bool moves_x = si_mesh_free_field(mesh, i + side) == SI_X;
+            mpfr_set(to + (moves_x ? SI_BY_X : SI_BY_U), from, MPFR_RNDN);
+            mpfr_set(to + SI_BY_DU, from + 1, MPFR_RNDN);
+        }
+        mesh->links[i].kind->aim(mesh, i, changes);
+    }
+}
+
+/* What is left when a change cancels a value to its own last digits is noise. As a start for the
+ * next step, zero is nearer to a tiny solution. */
+static void add_change(mpfr_ptr value, mpfr_srcptr change)
+{
+    mpfr_add(value, value, change, MPFR_RNDN);
+    if (mpfr_regular_p(value) && mpfr_regular_p(change) &&
+        mpfr_get_exp(value) < mpfr_get_exp(change) - mpfr_get_prec(change) + 8)
+        mpfr_set_zero(value, 1);
+}
+
+static bool touches_inverse(const si_mesh *mesh, size_t i)
+{
+    return (i > 0 && mesh->links[i - 1].chart == SI_INVERSE) ||
+           (i + 1 < mesh->count && mesh->links[i].chart == SI_INVERSE);
+}
+
+/* Next to the inverse chart the step is taken in ln |u'|: u' += u' (exp(du'/u') - 1). */
+static void move(si_mesh *mesh, mpfr_srcptr correction, double fraction)
+{
+    SI_TEMP(change, mpfr_get_prec(correction));
+    for (size_t i = 0; i < mesh->count; i++) {
+        mpfr_ptr knot = si_knot(mesh, i);
+        mpfr_mul_d(change, correction + 2 * i, fraction, MPFR_RNDN);
+        add_change(knot + si_mesh_free_field(mesh, i), change);
+        mpfr_mul_d(change, correction + 2 * i + 1, fraction, MPFR_RNDN);
+        if (!touches_inverse(mesh, i)) {
+            add_change(knot + SI_DU, change);
+        } else if (si_log2(change) < si_log2(knot + SI_DU) - 16) {
+            mpfr_add(knot + SI_DU, knot + SI_DU, change, MPFR_RNDN);
+        } else {
+            mpfr_div(change, change, knot + SI_DU, MPFR_RNDN);
+            mpfr_exp(change, change, MPFR_RNDN);
+            mpfr_mul(knot + SI_DU, knot + SI_DU, change, MPFR_RNDN);
+        }
+        si_knot_complete(knot);
+        if (i + 1 < mesh->count && mesh->links[i].kind->move)
+            mesh->links[i].kind->move(mesh, i, fraction);
+    }
+}
+
+static void take_whole_step(const si_system *system)
+{
+    aim_links(system);
+    move(system->mesh, system->vector, 1);
+}
+
+static si_status begin(si_newton_report *report, si_system *system, si_crew *crew, si_mesh *mesh)
+{
+    *report = (si_newton_report){.failed = SIZE_MAX};
+    return si_system_init(system, crew, mesh) ? SI_OK : si_out_of_memory(crew->context);
+}
+
+static si_status finish(si_system *system, si_status status)
+{
+    const si_mesh *const mesh = system->mesh;
+    for (size_t i = 0; status == SI_OK && i + 1 < mesh->count; i++)
+        if (mesh->links[i].kind->settle)
+            mesh->links[i].kind->settle(system->crew->works, mesh, i);
+    si_system_clear(system);
+    return status;
+}
+
+static si_status correct(si_newton_report *report, si_system *system, bool fresh)
+{
+    const si_status status = si_system_correct(system, fresh);
+    report->iterations += fresh;
+    report->undefined = status == SI_NO_SOLUTION;
+    report->failed = system->failed;
+    return status;
+}
+
+/* Any change to the zero curve is a large one. */
+static double measure(si_newton_report *report, const si_system *system, const si_sizes *sizes)
+{
+    const double bits = si_system_accuracy(system);
+    report->last_bits = sizes->zero && bits < INFINITY ? fmin(bits, 0) : bits;
+    return report->last_bits;
+}
+
+si_status si_newton_step(si_newton_report *report, si_crew *crew, si_mesh *mesh)
+{
+    si_system system;
+    si_status status = begin(report, &system, crew, mesh);
+    const si_sizes sizes = si_mesh_sizes(mesh);
+    if (status == SI_OK) {
+        si_system_scale(&system, &sizes);
+        status = correct(report, &system, true);
+    }
+    if (status == SI_OK) {
+        report->first_bits = measure(report, &system, &sizes);
+        take_whole_step(&system);
+    }
+    return finish(&system, status);
+}
+
+typedef struct {
+    si_system system;
+    mpfr_ptr knots, correction; /* where the step began, and the whole of it */
+    double fraction, least_fraction;
+} search;
+
+/* Deuflhard's natural monotonicity test: the next correction, from the same Jacobian, must be
+ * smaller. On success it is in the system's vector, and *gain is the bits by which it is. */
+static si_status search_line(double *gain, si_newton_report *report, search *s)
+{
+    si_system *const system = &s->system;
+    si_mesh *const mesh = system->mesh;
+    const double before = si_system_accuracy(system);
+    si_vec_set(s->knots, mesh->knots, mesh->count * SI_KNOT_SIZE);
+    si_vec_set(s->correction, system->vector, system->count);
+    aim_links(system);
+    while (s->fraction >= s->least_fraction) {
+        move(mesh, s->correction, s->fraction);
+        const si_status status = correct(report, system, false);
+        if (status != SI_OK && status != SI_NO_SOLUTION)
+            return status;
+        *gain = status == SI_OK ? si_system_accuracy(system) - before : -INFINITY;
+        if (*gain >= -log2(1 - s->fraction / 4))
+            return SI_OK;
+        si_vec_set(mesh->knots, s->knots, mesh->count * SI_KNOT_SIZE);
+        s->fraction /= *gain < -3 ? 4 : 2;
+    }
+    return SI_NO_SOLUTION;
+}
+
+/* Slopes count by their effect on u across a link, so that stiff links do not rule the norm. */
+static void scale_for_search(si_system *system, const si_sizes *sizes)
+{
+    const si_mesh *const mesh = system->mesh;
+    si_system_scale(system, sizes);
+    for (size_t i = 0; i < mesh->count; i++) {
+        const double gap = si_mesh_gap(mesh, i - (i > 0), i + (i + 1 < mesh->count), SI_X);
+        if (!touches_inverse(mesh, i))
+            system->scales[2 * i + 1] = fmax(system->scales[2 * i + 1], sizes->du + sizes->x - gap);
+    }
+}
+
+static si_status iterate_damped(si_newton_report *report, search *s, int most_iterations)
+{
+    enum { GAIN_TO_REUSE = 4, LARGEST_SHRINKAGE = 40 };
+    si_system *const system = &s->system;
+    const si_sizes first_sizes = si_mesh_sizes(system->mesh);
+    while (report->iterations < most_iterations) {
+        si_sizes sizes = si_mesh_sizes(system->mesh);
+        if (!first_sizes.zero) { /* the solution may be zero */
+            sizes.u = fmax(sizes.u, first_sizes.u - LARGEST_SHRINKAGE);
+            sizes.du = fmax(sizes.du, first_sizes.du - LARGEST_SHRINKAGE);
+        }
+        scale_for_search(system, &sizes);
+        si_status status = correct(report, system, true);
+        if (status != SI_OK)
+            return status;
+        if (report->iterations == 1)
+            report->first_bits = measure(report, system, &sizes);
+        double gain = GAIN_TO_REUSE;
+        for (bool reuse = true; reuse; s->fraction = fmin(1, 2 * s->fraction)) {
+            if (measure(report, system, &sizes) + gain - GAIN_TO_REUSE >= system->crew->bits) {
+                take_whole_step(system);
+                return SI_OK;
+            }
+            const bool reused = gain > GAIN_TO_REUSE;
+            status = search_line(&gain, report, s);
+            if (status != SI_OK)
+                return status;
+            reuse = s->fraction == 1 && gain > GAIN_TO_REUSE && !sizes.zero &&
+                    (!reused || report->last_bits > 0);
+            gain = fmin(gain, 2 * GAIN_TO_REUSE);
+        }
+    }
+    return SI_NO_SOLUTION;
+}
+
+si_status si_newton_damped(si_newton_report *report, si_crew *crew, si_mesh *mesh,
+                           int most_iterations, double least_fraction)
+{
+    search s = {.knots = si_vec_new(mesh->count * SI_KNOT_SIZE, mesh->prec),
+                .correction = si_vec_new(2 * mesh->count, crew->block_prec),
+                .fraction = 1,
+                .least_fraction = least_fraction};
+    si_status status = begin(report, &s.system, crew, mesh);
+    if (status == SI_OK)
+        status = s.knots && s.correction ? iterate_damped(report, &s, most_iterations)
+                                         : si_out_of_memory(crew->context);
+    si_vec_free(s.knots);
+    si_vec_free(s.correction);
+    return finish(&s.system, status);
+}
+
+/* The bits that a step gains with a Jacobian taken where the error was 2^-bits. */
+static double expected_gain(const si_crew *crew, double bits, double lost_bits, double spare_bits)
+{
+    const double by_rounding = (double)crew->block_prec - lost_bits - spare_bits;
+    return crew->equation->linear && bits > 0 ? by_rounding : fmin(by_rounding, bits - 4);
+}
+
+/* The bits of a block that elimination inside a link, or its fastest mode, may use up. */
+static double spare_bits_of(const si_mesh *mesh)
+{
+    double bits = 0;
+    for (size_t i = 0; i + 1 < mesh->count; i++) {
+        const si_link_state *const state = mesh->links[i].state;
+        if (state)
+            bits = fmax(bits, state->numbers ? 3 * log2((double)state->order)
+                                             : fmin(1.5 * state->modes.fastest, 64));
+    }
+    return bits + 6;
+}
+
+static si_status iterate_whole(si_newton_report *report, si_system *system)
+{
+    enum { GAIN_TO_REUSE = 16, MOST_SETBACKS = 4, MOST_JACOBIANS = 12 };
+    const si_crew *const crew = system->crew;
+    double gain = 0;
+    int setbacks = 0;
+    si_sizes sizes = {0};
+    for (bool first = true; setbacks < MOST_SETBACKS; first = false) {
+        const bool fresh = gain < GAIN_TO_REUSE;
+        if (fresh && report->iterations == MOST_JACOBIANS)
+            break;
+        if (fresh) {
+            sizes = si_mesh_sizes(system->mesh);
+            si_system_scale(system, &sizes);
+        }
+        const si_status status = correct(report, system, fresh);
+        if (status != SI_OK)
+            return status;
+        if (fresh)
+            report->lost_bits = si_system_add_noise(system, &sizes);
+        if (isnan(report->lost_bits))
+            return si_out_of_memory(crew->context);
+        const double before = report->last_bits;
+        const double bits = measure(report, system, &sizes);
+        if (first)
+            report->first_bits = bits;
+        gain = fresh ? expected_gain(crew, bits, report->lost_bits, spare_bits_of(system->mesh))
+                     : fmin(gain, bits - before);
+        setbacks += !first && !(bits > before + 1);
+        take_whole_step(system);
+        if (bits + fmax(gain, 0) >= crew->bits)
+            return SI_OK;
+    }
+    return SI_NO_SOLUTION;
+}
+
+si_status si_newton_polish(si_newton_report *report, double **noise, si_crew *crew, si_mesh *mesh)
+{
+    si_system system;
+    si_status status = begin(report, &system, crew, mesh);
+    if (status == SI_OK)
+        status = iterate_whole(report, &system);
+    *noise = NULL;
+    if (status == SI_OK) {
+        *noise = system.scales;
+        system.scales = NULL;
+    }
+    return finish(&system, status);
+}

@@ -1,0 +1,30 @@
+/* Newton's method for multiple shooting, on any mix of steps and charts.
+ *
+ * The caller sets the crew's block_prec and bits. SI_NO_SOLUTION comes without a message, and
+ * leaves the mesh wherever the iteration stopped. */
+#ifndef SI_SOLVE_NEWTON_H
+#define SI_SOLVE_NEWTON_H
+
+#include "step/crew.h"
+
+typedef struct {
+    int iterations;    /* Jacobians used */
+    double first_bits; /* -log2 of the first correction, relative to the unknowns */
+    double last_bits;  /* and of the last */
+    double lost_bits;  /* to conditioning; set by si_newton_polish */
+    bool undefined;    /* a step or a condition could not be evaluated */
+    size_t failed;     /* that link, or SIZE_MAX */
+} si_newton_report;
+
+/* One whole step. */
+si_status si_newton_step(si_newton_report *report, si_crew *crew, si_mesh *mesh);
+/* From afar: steps shortened, to no less than `least_fraction`, until each brings the next
+ * correction down. Ends when a correction is below 2^-bits. */
+si_status si_newton_damped(si_newton_report *report, si_crew *crew, si_mesh *mesh,
+                           int most_iterations, double least_fraction);
+/* From nearby: whole steps, until the error left should be below 2^-bits times the noise. That is
+ * how much each unknown responds to relative errors of size 1 in the equations; *noise gets its
+ * log2, two numbers a knot, to pass to free(). */
+si_status si_newton_polish(si_newton_report *report, double **noise, si_crew *crew, si_mesh *mesh);
+
+#endif

@@ -1,0 +1,100 @@
+/* A solution's storage, and the public functions that read it. */
+#include "solve/solution.h"
+
+#include <stdlib.h>
+
+si_solution *si_solution_new(const si_problem *problem, mpfr_prec_t precision, size_t point_count,
+                             mpfr_prec_t value_prec)
+{
+    si_solution *const solution = calloc(1, sizeof *solution);
+    if (!solution)
+        return NULL;
+    solution->problem = si_problem_copy(problem);
+    solution->precision = precision;
+    solution->point_count = point_count;
+    solution->values = si_vec_new(point_count * SI_KNOT_SIZE, value_prec);
+    solution->errors = si_vec_new(point_count * SI_KNOT_SIZE, SI_ERROR_PREC);
+    solution->point_knots = calloc(point_count + 1, sizeof *solution->point_knots);
+    if (!solution->problem || !solution->values || !solution->errors || !solution->point_knots) {
+        si_solution_free(solution);
+        return NULL;
+    }
+    return solution;
+}
+
+void si_solution_free(si_solution *solution)
+{
+    if (!solution)
+        return;
+    si_problem_free(solution->problem);
+    si_vec_free(solution->values);
+    si_vec_free(solution->errors);
+    si_vec_free(solution->distances);
+    free(solution->point_knots);
+    si_mesh_free(solution->mesh);
+    free(solution);
+}
+
+void si_solution_take_mesh(si_solution *solution, si_mesh *mesh)
+{
+    si_mesh_free(solution->mesh);
+    solution->mesh = mesh;
+    solution->knot_counts[SI_STRAIGHT] = solution->knot_counts[SI_INVERSE] = 0;
+    for (size_t i = 0; i < mesh->count; i++)
+        solution->knot_counts[si_knot_chart(solution, i)]++;
+}
+
+long si_solution_digits(const si_solution *solution)
+{
+    return solution->digits;
+}
+
+size_t si_solution_points(const si_solution *solution)
+{
+    return solution->point_count;
+}
+
+static mpfr_srcptr entry(mpfr_srcptr quadruples, size_t count, size_t i, si_field field)
+{
+    const bool exists = quadruples && i < count && (unsigned)field < SI_KNOT_SIZE;
+    return exists ? quadruples + i * SI_KNOT_SIZE + field : NULL;
+}
+
+mpfr_srcptr si_point_value(const si_solution *solution, size_t point, si_field field)
+{
+    return entry(solution->values, solution->point_count, point, field);
+}
+
+mpfr_srcptr si_point_error(const si_solution *solution, size_t point, si_field field)
+{
+    return entry(solution->errors, solution->point_count, point, field);
+}
+
+mpfr_srcptr si_point_distance(const si_solution *solution, size_t point, si_field field)
+{
+    return entry(solution->distances, solution->point_count, point, field);
+}
+
+long si_point_knot(const si_solution *solution, size_t point)
+{
+    return point < solution->point_count ? solution->point_knots[point] : -1;
+}
+
+size_t si_solution_knots(const si_solution *solution, si_chart chart)
+{
+    return solution->knot_counts[chart == SI_INVERSE];
+}
+
+mpfr_srcptr si_knot_value(const si_solution *solution, size_t knot, si_field field)
+{
+    const si_mesh *const mesh = solution->mesh;
+    return mesh ? entry(mesh->knots, mesh->count, knot, field) : NULL;
+}
+
+si_chart si_knot_chart(const si_solution *solution, size_t knot)
+{
+    const si_mesh *const mesh = solution->mesh;
+    if (!mesh || mesh->count < 2)
+        return SI_STRAIGHT;
+    return mesh->links[knot + 1 < mesh->count ? knot : mesh->count - 2].chart;
+}

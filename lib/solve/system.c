@@ -1,0 +1,168 @@
+#include "solve/system.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+bool si_system_init(si_system *system, si_crew *crew, si_mesh *mesh)
+{
+    const size_t count = 2 * mesh->count;
+    *system = (si_system){.crew = crew, .mesh = mesh, .count = count};
+    system->vector = si_vec_new(count, crew->block_prec);
+    system->scales = calloc(count, sizeof(double));
+    system->row_sizes = calloc(count, sizeof(double));
+    return si_band_init(&system->band, 2, crew->equation->left_conditions, mesh->count - 1,
+                        crew->block_prec) &&
+           system->vector && system->scales && system->row_sizes && si_crew_prepare(crew, mesh);
+}
+
+void si_system_clear(si_system *system)
+{
+    si_band_clear(&system->band);
+    si_vec_free(system->vector);
+    free(system->scales);
+    free(system->row_sizes);
+}
+
+void si_system_scale(si_system *system, const si_sizes *sizes)
+{
+    si_mesh *const mesh = system->mesh;
+    si_mesh_set_floors(mesh, sizes);
+    for (size_t i = 0; i < mesh->count; i++) {
+        const si_link *const before = &mesh->links[i > 0 ? i - 1 : 0];
+        const si_link *const after = &mesh->links[i + 1 < mesh->count ? i : i - 1];
+        const bool relative = before->relative || after->relative;
+        const bool steep = before->chart == SI_INVERSE || after->chart == SI_INVERSE;
+        mpfr_srcptr knot = si_knot(mesh, i);
+        system->scales[2 * i] = si_mesh_free_field(mesh, i) == SI_X
+                                    ? before->floors[0]
+                                    : fmax(si_log2(knot + SI_U), relative ? -INFINITY : sizes->u);
+        system->scales[2 * i + 1] =
+            fmax(si_log2(knot + SI_DU), relative || steep ? -INFINITY : sizes->du);
+    }
+}
+
+static bool are_finite(mpfr_srcptr numbers, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (!mpfr_number_p(numbers + i))
+            return false;
+    return true;
+}
+
+static double pair_size(mpfr_srcptr entries, const double *scales)
+{
+    return fmax(si_log2(entries) + scales[0], si_log2(entries + 1) + scales[1]);
+}
+
+static si_status residual_task(si_work *work, size_t i, void *data)
+{
+    const si_system *const system = data;
+    mpfr_ptr residuals = system->vector + system->band.left + 2 * i;
+    const si_status status =
+        system->mesh->links[i].kind->evaluate(work, system->mesh, i, residuals, NULL);
+    return status == SI_OK && !are_finite(residuals, 2) ? SI_NO_SOLUTION : status;
+}
+
+static si_status block_task(si_work *work, size_t i, void *data)
+{
+    const si_system *const system = data;
+    const si_step_kind *const kind = system->mesh->links[i].kind;
+    const size_t first_row = system->band.left + 2 * i;
+    SI_TEMPS(block, 2 * (size_t)SI_BLOCK_WIDTH, system->crew->block_prec);
+    const si_status status =
+        kind->evaluate(work, system->mesh, i, system->vector + first_row, block);
+    if (status != SI_OK)
+        return status;
+    mpfr_ptr rows = si_band_link(&system->band, i);
+    for (size_t r = 0; r < 2; r++) {
+        double sides[2];
+        for (size_t side = 0; side < 2; side++) {
+            mpfr_srcptr from = block + r * SI_BLOCK_WIDTH + side * SI_BY_KNOT;
+            mpfr_ptr to = rows + 4 * r + 2 * side;
+            const bool moves_x = si_mesh_free_field(system->mesh, i + side) == SI_X;
+            mpfr_set(to, from + (moves_x ? SI_BY_X : SI_BY_U), MPFR_RNDN);
+            mpfr_set(to + 1, from + SI_BY_DU, MPFR_RNDN);
+            sides[side] = pair_size(to, system->scales + 2 * (i + side));
+        }
+        system->row_sizes[first_row + r] = (kind->balanced ? fmin : fmax)(sides[0], sides[1]);
+    }
+    return are_finite(rows, 8) && are_finite(system->vector + first_row, 2) ? SI_OK
+                                                                            : SI_NO_SOLUTION;
+}
+
+static bool evaluate_condition(si_system *system, size_t k, bool fresh)
+{
+    const si_crew *const crew = system->crew;
+    const size_t i = k < system->band.left ? 0 : system->mesh->count - 1;
+    const size_t row = 2 * i + k;
+    SI_TEMPS(point, SI_POINT_SIZE, crew->prec);
+    si_chart_enter(point, si_knot(system->mesh, i), SI_STRAIGHT);
+    si_work_load(crew->works, crew->conditions[k], point, 1);
+    si_jet_run(crew->conditions[k], 0, 0, crew->prec);
+    mpfr_set(system->vector + row, si_jet_output(crew->conditions[k], 0), MPFR_RNDN);
+    mpfr_ptr entries = si_band_condition(&system->band, k);
+    if (fresh) {
+        for (size_t j = 0; j < 2; j++)
+            mpfr_set(entries + j, si_jet_output(crew->conditions[k], j + 1), MPFR_RNDN);
+        system->row_sizes[row] = pair_size(entries, system->scales + 2 * i);
+    }
+    return mpfr_number_p(system->vector + row) && are_finite(entries, 2);
+}
+
+si_status si_system_correct(si_system *system, bool fresh)
+{
+    system->failed = SIZE_MAX;
+    if (!evaluate_condition(system, 0, fresh) || !evaluate_condition(system, 1, fresh))
+        return SI_NO_SOLUTION;
+    const si_status status = si_crew_run(
+        system->crew, system->mesh, fresh ? block_task : residual_task, system, &system->failed);
+    if (status != SI_OK)
+        return status;
+    if (fresh)
+        si_band_factor(&system->band, system->scales);
+    for (size_t i = 0; i < system->count; i++)
+        mpfr_neg(system->vector + i, system->vector + i, MPFR_RNDN);
+    si_band_solve(&system->band, system->vector);
+    return are_finite(system->vector, system->count) ? SI_OK : SI_NO_SOLUTION;
+}
+
+/* A fixed sequence that looks random: the top bits give a sign and a factor from 1 to 2. */
+static void set_noise(mpfr_ptr noise, double size, uint64_t *state)
+{
+    *state = *state * 6364136223846793005U + 1442695040888963407U;
+    si_set_log2(noise, size + (double)(*state >> 40U & 0xFFFFU) / 65536);
+    mpfr_setsign(noise, noise, (*state >> 63U) != 0, MPFR_RNDN);
+}
+
+double si_system_add_noise(si_system *system, const si_sizes *sizes)
+{
+    enum { TRIALS = 2 }; /* one response may be small by chance */
+    const size_t count = system->count;
+    mpfr_ptr noise = si_vec_new(TRIALS * count, system->crew->block_prec);
+    if (!noise)
+        return NAN;
+    uint64_t state = 1;
+    for (size_t i = 0; i < TRIALS * count; i++)
+        set_noise(noise + i, system->row_sizes[i % count], &state);
+    for (size_t trial = 0; trial < TRIALS; trial++)
+        si_band_solve(&system->band, noise + trial * count);
+    double lost = 0;
+    for (size_t i = 0; i < count; i++) {
+        const double response = fmax(si_log2(noise + i), si_log2(noise + count + i));
+        const bool is_x = i % 2 == 0 && si_mesh_free_field(system->mesh, i / 2) == SI_X;
+        const double floor = is_x ? -INFINITY : i % 2 ? sizes->du : sizes->u;
+        lost = fmax(lost, response - fmax(system->scales[i], floor));
+        system->scales[i] = fmax(system->scales[i], response);
+    }
+    si_vec_free(noise);
+    return lost;
+}
+
+double si_system_accuracy(const si_system *system)
+{
+    double bits = INFINITY;
+    for (size_t i = 0; i < system->count; i++)
+        if (!mpfr_zero_p(system->vector + i))
+            bits = fmin(bits, system->scales[i] - si_log2(system->vector + i));
+    return bits;
+}

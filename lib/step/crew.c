@@ -1,0 +1,240 @@
+#include "step/crew.h"
+
+#include <math.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+enum { EXPANSION_SERIES = 7, SCRATCH_SERIES = 4, PARAMETER_PREC = 63 };
+
+si_crew *si_crew_new(si_context *context, const si_equation *equation)
+{
+    si_crew *const crew = calloc(1, sizeof *crew);
+    if (!crew)
+        return NULL;
+    crew->context = context;
+    crew->equation = equation;
+    crew->stage = "solving";
+    crew->works = calloc((size_t)context->jobs, sizeof *crew->works);
+    crew->parameter = si_vec_new(2, PARAMETER_PREC);
+    if (!crew->works || !crew->parameter) {
+        si_crew_free(crew);
+        return NULL;
+    }
+    crew->shift = crew->parameter + 1;
+    crew->count = (size_t)context->jobs;
+    for (size_t i = 0; i < crew->count; i++)
+        crew->works[i].crew = crew;
+    return crew;
+}
+
+static void release_work(si_work *work)
+{
+    for (int chart = 0; chart < 2; chart++) {
+        si_jet_free(work->values[chart]);
+        si_jet_free(work->series[chart]);
+    }
+    si_vec_free(work->weights);
+    *work = (si_work){.crew = work->crew, .scheme = work->scheme};
+}
+
+static void release(si_crew *crew)
+{
+    for (size_t i = 0; i < crew->count; i++)
+        release_work(&crew->works[i]);
+    for (int k = 0; k < 2; k++) {
+        si_jet_free(crew->conditions[k]);
+        crew->conditions[k] = NULL;
+    }
+    crew->prec = 0;
+}
+
+void si_crew_free(si_crew *crew)
+{
+    if (!crew)
+        return;
+    release(crew);
+    si_gauss_free(crew->gauss);
+    si_vec_free(crew->parameter);
+    free(crew->works);
+    free(crew);
+}
+
+static si_jet *new_jet(const si_crew *crew, const si_node *outputs, size_t count, size_t main_count,
+                       size_t order)
+{
+    const si_jet_plan plan = {.outputs = outputs,
+                              .output_count = count,
+                              .main_count = main_count,
+                              .linear_inputs = 1U << SI_T,
+                              .fixed_inputs = 1U << SI_IN_SIGN | 1U << SI_IN_PARAMETER,
+                              .order = order,
+                              .prec = crew->prec};
+    return si_jet_new(crew->equation->tape, &plan);
+}
+
+static bool equip_series(si_work *work)
+{
+    const si_crew *const crew = work->crew;
+    const size_t length = crew->series_order + 2;
+    work->weights = si_vec_new((SCRATCH_SERIES + 2 * EXPANSION_SERIES) * length, crew->prec);
+    if (!work->weights)
+        return false;
+    for (size_t k = 0; k < 2; k++) {
+        mpfr_ptr series = work->weights + (SCRATCH_SERIES + k * EXPANSION_SERIES) * length;
+        work->expansions[k] =
+            (si_expansion){.knot = SIZE_MAX,
+                           .y = series,
+                           .w = series + length,
+                           .variations = {{series + 2 * length, series + 3 * length},
+                                          {series + 4 * length, series + 5 * length}},
+                           .rates = series + 6 * length};
+        work->series[k] = new_jet(crew, crew->equation->terms[k], SI_G_T, SI_G_Y, length - 1);
+    }
+    return work->series[0] && work->series[1];
+}
+
+static bool equip(si_work *work)
+{
+    if (work->values[0])
+        return true;
+    for (int chart = 0; chart < 2; chart++)
+        work->values[chart] =
+            new_jet(work->crew, work->crew->equation->terms[chart], SI_TERM_COUNT, SI_G_Y, 0);
+    if (work->values[0] && work->values[1] && (work->crew->series_order == 0 || equip_series(work)))
+        return true;
+    release_work(work);
+    return false;
+}
+
+bool si_crew_reserve(si_crew *crew, mpfr_prec_t prec, size_t order)
+{
+    if (prec == crew->prec && order <= crew->series_order)
+        return true;
+    release(crew);
+    crew->prec = prec;
+    crew->series_order = order;
+    for (int k = 0; k < 2; k++)
+        crew->conditions[k] = new_jet(crew, crew->equation->conditions[k], 3, 3, 0);
+    if (crew->conditions[0] && crew->conditions[1] && equip(crew->works))
+        return true;
+    release(crew);
+    return false;
+}
+
+bool si_crew_prepare(si_crew *crew, const si_mesh *mesh)
+{
+    size_t series_order = 0;
+    size_t nodes = 0;
+    for (size_t i = 0; i + 1 < mesh->count; i++) {
+        const si_link_state *const state = mesh->links[i].state;
+        if (state && state->numbers)
+            nodes = state->order;
+        else if (state && state->order > series_order)
+            series_order = state->order;
+    }
+    if (!si_crew_reserve(crew, mesh->prec, series_order))
+        return false;
+    si_work_forget(crew->works);
+    return nodes == 0 || si_gauss_renew(&crew->gauss, nodes, mesh->prec);
+}
+
+void si_work_forget(si_work *work)
+{
+    work->expansions[0].knot = work->expansions[1].knot = SIZE_MAX;
+}
+
+void si_work_load(const si_work *work, si_jet *jet, mpfr_srcptr point, int sign)
+{
+    for (int k = 0; k < SI_POINT_SIZE; k++)
+        mpfr_set(si_jet_input(jet, k), point + k, MPFR_RNDN);
+    mpfr_set_si(si_jet_input(jet, SI_IN_SIGN), sign, MPFR_RNDN);
+    mpfr_set(si_jet_input(jet, SI_IN_PARAMETER), work->crew->parameter, MPFR_RNDN);
+}
+
+/* Two threads share a stretch of links and work towards each other, so that each meets
+ * neighbours in turn, and neither waits. */
+typedef struct {
+    si_crew *crew;
+    si_link_task task;
+    void *data;
+    size_t links, tick_period;
+    atomic_size_t taken[SI_MAX_JOBS / 2];
+    atomic_int status;
+    size_t failed;
+} pass;
+
+static void work_through(pass *p, size_t thread, size_t threads)
+{
+    const size_t stretch = thread / 2;
+    const size_t first = p->links * (2 * stretch) / threads;
+    const size_t end =
+        2 * stretch + 2 < threads ? p->links * (2 * stretch + 2) / threads : p->links;
+    si_work *const work = &p->crew->works[thread];
+    si_work_forget(work);
+    for (size_t done = 0; p->status == SI_OK && p->taken[stretch]++ < end - first; done++) {
+        const size_t i = thread % 2 ? end - 1 - done : first + done;
+        si_status status = p->task(work, i, p->data);
+        if (status == SI_OK && thread == 0 && done % p->tick_period == 0)
+            status = si_tick(p->crew->context, p->crew->stage, p->links + 1, p->crew->digits);
+        int expected = SI_OK;
+        if (status != SI_OK && atomic_compare_exchange_strong(&p->status, &expected, (int)status))
+            p->failed = i;
+    }
+}
+
+/* Roughly, in products of two limbs. */
+static double cost_of(const si_mesh *mesh)
+{
+    double products = 0;
+    for (size_t i = 0; i + 1 < mesh->count; i++) {
+        const si_link_state *const state = mesh->links[i].state;
+        const double order = state ? (double)state->order : 0;
+        products += 200 + order * order * (state && state->numbers ? 8 : 1);
+    }
+    const double limbs = (double)SI_LIMBS(mesh->prec);
+    return products * (limbs * limbs + 16);
+}
+
+static void share(pass *p, size_t threads)
+{
+#ifdef _OPENMP
+    if (threads > 1) {
+#pragma omp parallel num_threads((int)threads)
+        {
+            const si_caller caller = si_enter();
+            work_through(p, (size_t)omp_get_thread_num(), (size_t)omp_get_num_threads());
+            if (omp_get_thread_num() > 0)
+                mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE);
+            si_leave(caller);
+        }
+        return;
+    }
+#endif
+    (void)threads;
+    work_through(p, 0, 1);
+}
+
+si_status si_crew_run(si_crew *crew, const si_mesh *mesh, si_link_task task, void *data,
+                      size_t *failed)
+{
+    const double worth_a_thread = 1e7;
+    const double between_ticks = 1e6;
+    const size_t links = mesh->count - 1;
+    const double cost = cost_of(mesh);
+    size_t threads =
+        (size_t)fmin(fmin((double)crew->count, (double)links), 1 + cost / worth_a_thread);
+    for (size_t i = 1; i < threads; i++)
+        if (!equip(&crew->works[i]))
+            threads = i;
+    pass p = {.crew = crew, .task = task, .data = data, .links = links};
+    p.tick_period = 1 + (size_t)(between_ticks * (double)links / cost);
+    share(&p, threads);
+    crew->effort += (double)links;
+    if (failed)
+        *failed = p.failed;
+    return p.status == SI_NO_MEMORY ? si_out_of_memory(crew->context) : (si_status)p.status;
+}

@@ -1,0 +1,66 @@
+/* An equation with the storage that its steps need, once for each thread. */
+#ifndef SI_STEP_CREW_H
+#define SI_STEP_CREW_H
+
+#include "arith/gauss.h"
+#include "problem/jet.h"
+#include "step/chart.h"
+
+typedef struct si_crew si_crew;
+
+/* The Taylor series of the solution through one knot. */
+typedef struct {
+    size_t knot; /* SIZE_MAX if there is none */
+    si_chart chart;
+    mpfr_ptr y, w;             /* the coefficients */
+    mpfr_ptr variations[2][2]; /* [of y, w][by y, w at the knot] */
+    size_t varied;             /* how many coefficients of those there are; 0 if none */
+    mpfr_ptr rates;            /* g_w and phi' g_y at the knot */
+} si_expansion;
+
+struct si_work {
+    const si_crew *crew;
+    si_jet *values[2], *series[2]; /* by chart: the equation's terms at order 0, and expanded */
+    si_expansion expansions[2];
+    mpfr_ptr weights; /* scratch for four series */
+    void *scheme;     /* for the paper's steps; not owned */
+};
+
+struct si_crew {
+    si_context *context;
+    const si_equation *equation;
+    const char *stage; /* for the progress callback */
+    long digits;
+    double bits;            /* the accuracy sought */
+    mpfr_prec_t prec;       /* that of the mesh last prepared for */
+    mpfr_prec_t block_prec; /* of Jacobians */
+    mpfr_ptr parameter;     /* SI_IN_PARAMETER */
+    mpfr_ptr shift;         /* added to g_y in collocation blocks, for a step in pseudo-time */
+    si_jet *conditions[2];
+    si_gauss *gauss;
+    size_t series_order;
+    size_t count;
+    si_work *works;
+    double effort; /* links evaluated so far */
+};
+
+/* With context->jobs works. NULL if out of memory. */
+si_crew *si_crew_new(si_context *context, const si_equation *equation);
+void si_crew_free(si_crew *crew);
+/* Makes room for values, and for series up to `order` unless that is 0, at this precision. */
+bool si_crew_reserve(si_crew *crew, mpfr_prec_t prec, size_t order);
+/* Makes room for the links of the mesh. False if out of memory. */
+bool si_crew_prepare(si_crew *crew, const si_mesh *mesh);
+/* To be called before expansions are used with knots that have changed. */
+void si_work_forget(si_work *work);
+/* Sets the inputs of a jet at order 0. */
+void si_work_load(const si_work *work, si_jet *jet, mpfr_srcptr point, int sign);
+
+typedef si_status (*si_link_task)(si_work *work, size_t i, void *data);
+
+/* Runs the task on every link, on several threads when that pays, and reports progress. After a
+ * failure, *failed is the link. The result of a task must not depend on the thread. */
+si_status si_crew_run(si_crew *crew, const si_mesh *mesh, si_link_task task, void *data,
+                      size_t *failed);
+
+#endif
