@@ -18,6 +18,8 @@ lib_sources += \
 	lib/problem/functions.h \
 	lib/problem/lexer.c \
 	lib/problem/names.c \
+	lib/problem/outline.c \
+	lib/problem/outline.h \
 	lib/problem/parser.h \
 	lib/problem/problem.c \
 	lib/problem/problem.h \
@@ -26,3 +28,43 @@ lib_sources += \
 	lib/problem/spelling.c \
 	lib/problem/spelling.h \
 	lib/problem/statements.c
+
+language_tests = tests/test_language tests/test_refusals
+check_PROGRAMS += $(language_tests)
+TESTS += $(language_tests)
+EXTRA_DIST += tests/fixtures/format-1.bvp tests/fixtures/format-1.csv
+
+examplesdir = $(pkgdatadir)/examples
+dist_examples_DATA = examples/troesch.c
+
+problemsdir = $(pkgdatadir)/problems
+EXTRA_DIST += data/problems docs
+install-data-local:
+	$(MKDIR_P) '$(DESTDIR)$(problemsdir)' '$(DESTDIR)$(docdir)'
+	$(INSTALL_DATA) $(srcdir)/data/problems/*.bvp '$(DESTDIR)$(problemsdir)'
+	$(INSTALL_DATA) $(srcdir)/docs/*.* '$(DESTDIR)$(docdir)'
+uninstall-local:
+	for file in $(srcdir)/data/problems/*.bvp; do \
+	  rm -f '$(DESTDIR)$(problemsdir)'/"$${file##*/}"; \
+	done
+	for file in $(srcdir)/docs/*.*; do rm -f '$(DESTDIR)$(docdir)'/"$${file##*/}"; done
+
+# `make fuzz` runs each libFuzzer target under ASan and UBSan. Its corpus stays in fuzz/.
+FUZZ_CC = clang
+FUZZ_SECONDS = 60
+FUZZ_FLAGS = -max_total_time=$(FUZZ_SECONDS)
+FUZZ_TARGETS = problem table
+fuzzed_sources = $(srcdir)/lib/api/settings.c $(srcdir)/lib/arith/*.c $(srcdir)/lib/base/*.c \
+	$(srcdir)/lib/io/*.c $(srcdir)/lib/problem/*.c
+fuzz:
+	for target in $(FUZZ_TARGETS); do \
+	  $(MKDIR_P) fuzz/$$target-corpus && \
+	  $(FUZZ_CC) -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
+	    $(DEFS) $(AM_CPPFLAGS) $(CPPFLAGS) $(srcdir)/tests/fuzz_$$target.c $(fuzzed_sources) \
+	    $(LDFLAGS) $(LIBS) -o fuzz/$$target && \
+	  fuzz/$$target $(FUZZ_FLAGS) -max_len=1024 -timeout=25 \
+	    -dict=$(srcdir)/tests/fuzz.dict -artifact_prefix=fuzz/ fuzz/$$target-corpus \
+	    $(srcdir)/tests/fixtures $(srcdir)/data/problems || exit 1; \
+	done
+PHONY_TARGETS += fuzz
+EXTRA_DIST += tests/fuzz.dict tests/fuzz_problem.c tests/fuzz_table.c

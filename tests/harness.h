@@ -8,6 +8,8 @@
 #include <check.h>
 #include <mpfr.h>
 
+#define TEST_COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
+
 /* Defined by each test program. */
 Suite *test_suite(void);
 

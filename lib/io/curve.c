@@ -15,7 +15,7 @@ static int compare_x(const void *a, const void *b)
 }
 
 /* In a steep layer x may repeat, and then only the order of the rows tells that of the curve. */
-static si_status order(mpfr_ptr knots, size_t count, si_context *context)
+static si_result order(mpfr_ptr knots, size_t count, si_context *context)
 {
     bool rises = false;
     bool falls = false;
@@ -97,9 +97,9 @@ static void estimate_slopes(mpfr_ptr knots, size_t count)
         inner_slope(knot);
 }
 
-si_status si_arrange_curve(mpfr_ptr knots, size_t *count, si_context *context, bool has_slopes)
+si_result si_arrange_curve(mpfr_ptr knots, size_t *count, si_context *context, bool has_slopes)
 {
-    const si_status status = order(knots, *count, context);
+    const si_result status = order(knots, *count, context);
     if (status != SI_OK)
         return status;
     *count = drop_repeats(knots, *count, has_slopes);

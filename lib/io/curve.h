@@ -7,6 +7,6 @@
 
 /* Puts the knots in order of x and drops repeats; *count may shrink. Unless `has_slopes`, sets u'
  * so that the cubics between the knots overshoot none of them. */
-si_status si_arrange_curve(mpfr_ptr knots, size_t *count, si_context *context, bool has_slopes);
+si_result si_arrange_curve(mpfr_ptr knots, size_t *count, si_context *context, bool has_slopes);
 
 #endif

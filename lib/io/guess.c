@@ -137,7 +137,7 @@ static bool read_row(mpfr_ptr knot, table *in, const si_row *row)
     return true;
 }
 
-static si_status read_rows(table *in)
+static si_result read_rows(table *in)
 {
     si_context *const context = in->script.context;
     in->spelling = malloc(in->longest_cell + 1);
@@ -155,7 +155,7 @@ static si_status read_rows(table *in)
     return SI_OK;
 }
 
-static si_status read_table(table *in)
+static si_result read_table(table *in)
 {
     si_simplify_table(in->script.text);
     in->layout = si_find_layout(in->script.text);
@@ -167,7 +167,7 @@ static si_status read_table(table *in)
         in->layout.format != 0 && columns[SI_DU] != SI_NO_COLUMN && columns[SI_DX] != SI_NO_COLUMN;
     if (!saved)
         columns[SI_DX] = SI_NO_COLUMN;
-    si_status status = read_rows(in);
+    si_result status = read_rows(in);
     if (status == SI_OK && !saved)
         status = si_arrange_curve(in->knots, &in->count, in->script.context,
                                   columns[SI_DU] != SI_NO_COLUMN);
@@ -178,7 +178,7 @@ static si_status read_table(table *in)
     return status;
 }
 
-static si_status replace_guess(si_context *context, mpfr_ptr knots, size_t count)
+static si_result replace_guess(si_context *context, mpfr_ptr knots, size_t count)
 {
     free(context->guess_formula);
     si_vec_free(context->guess_knots);
@@ -188,7 +188,7 @@ static si_status replace_guess(si_context *context, mpfr_ptr knots, size_t count
     return SI_OK;
 }
 
-si_status si_set_guess_table(si_context *context, const char *bytes, size_t length)
+si_result si_set_guess_table(si_context *context, const char *bytes, size_t length)
 {
     context->message[0] = '\0';
     if (!bytes)
@@ -197,7 +197,7 @@ si_status si_set_guess_table(si_context *context, const char *bytes, size_t leng
         return si_fail(context, SI_BAD_INPUT, "the table is too large: the limit is 1 GiB");
     const si_caller caller = si_enter();
     table in = {.script = {.context = context}, .decimal_mark = SI_CELL_WHOLE};
-    si_status status = si_decode(&in.script.text, context, bytes, length, "the table");
+    si_result status = si_decode(&in.script.text, context, bytes, length, "the table");
     if (status == SI_OK)
         status = read_table(&in);
     if (status == SI_OK)

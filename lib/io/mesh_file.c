@@ -58,7 +58,7 @@ static bool write_knots(FILE *stream, char *buffer, const si_mesh *mesh)
     return true;
 }
 
-si_status si_solution_write_mesh(FILE *stream, si_context *context, const si_solution *solution)
+si_result si_solution_write_mesh(FILE *stream, si_context *context, const si_solution *solution)
 {
     context->message[0] = '\0';
     if (!solution->mesh)

@@ -190,9 +190,21 @@ static bool factor_follows(si_parser *parser, bool after_division)
              token[1].kind != SI_TOKEN_SUPERSCRIPT && si_token_names(token, "e"))
         reason = "ambiguous: write an exponent with its digits and no spaces, as 1e-4, and a "
                  "product with *, as 2*e";
+    else if (si_brackets_variable(parser, token))
+        reason = "ambiguous: this may be an argument or a factor; write u(x)^2 for u^2(x), and * "
+                 "for a product";
     else if (after_division)
         reason = "ambiguous: a/b c can mean a/(b*c) or (a/b)*c; write the brackets or a *";
     return !reason || si_script_fail(parser->script, token->start, "%s", reason);
+}
+
+/* Some journals print the decimal point raised, as a dot of multiplication is. */
+static bool may_be_decimal_point(const si_token *token)
+{
+    return strncmp(token->start, "\u00B7", 2) == 0 && token[-1].kind == SI_TOKEN_NUMBER &&
+           token[-1].end == token->start && token[1].kind == SI_TOKEN_NUMBER &&
+           token[1].start == token->end && token[2].kind != SI_TOKEN_POWER &&
+           token[2].kind != SI_TOKEN_SUPERSCRIPT;
 }
 
 static si_node parse_product(si_parser *parser)
@@ -201,6 +213,9 @@ static si_node parse_product(si_parser *parser)
     si_op op = SI_OP_MUL;
     while (node != SI_NO_NODE) {
         const si_token *const token = parser->next;
+        if (may_be_decimal_point(token))
+            return refuse(parser, token,
+                          "ambiguous: write . for a decimal point, or * for a product");
         if (si_parser_accept(parser, SI_TOKEN_DIVIDE))
             op = SI_OP_DIV;
         else if (si_parser_accept(parser, SI_TOKEN_TIMES) ||

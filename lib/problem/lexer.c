@@ -305,7 +305,7 @@ static void read_tokens(si_script *script)
     }
 }
 
-si_status si_script_read(si_script *script, si_context *context, const char *bytes, size_t length,
+si_result si_script_read(si_script *script, si_context *context, const char *bytes, size_t length,
                          const char *what)
 {
     *script = (si_script){.context = context, .what = what};

@@ -148,7 +148,7 @@ static si_node parse_call(si_parser *parser, const si_token *name, const si_func
                                  name);
 }
 
-static bool brackets_variable(const si_parser *parser, const si_token *token)
+bool si_brackets_variable(const si_parser *parser, const si_token *token)
 {
     return token->kind == SI_TOKEN_OPEN && si_token_names(token + 1, parser->source->variable) &&
            token[2].kind == SI_TOKEN_CLOSE;
@@ -201,7 +201,7 @@ static si_node parse_unknown(si_parser *parser, const si_token *name)
                           "first derivative");
         if (!parse_place(parser, name))
             return SI_NO_NODE;
-    } else if (brackets_variable(parser, parser->next)) {
+    } else if (si_brackets_variable(parser, parser->next)) {
         parser->next += 3;
     } else if (parser->next->kind == SI_TOKEN_OPEN && !brackets_unknown(parser, parser->next)) {
         return refuse(parser, name,
@@ -214,7 +214,7 @@ static si_node parse_unknown(si_parser *parser, const si_token *name)
 
 static si_node parse_parameter(si_parser *parser, const si_token *name, size_t index)
 {
-    if (brackets_variable(parser, parser->next))
+    if (si_brackets_variable(parser, parser->next))
         return refuse(parser, name, "is a constant, not a function; write * for a product");
     const si_node node = parser->source->parameters[index].node;
     return node != SI_NO_NODE ? node : parser->define(parser, index, name);

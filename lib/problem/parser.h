@@ -73,6 +73,8 @@ si_node si_parse_name(si_parser *parser);
 size_t si_find_parameter(const struct si_source *source, const char *name);
 bool si_is_constant_name(const char *name);
 bool si_token_names(const si_token *token, const char *name);
+/* Whether (x) starts at this token. */
+bool si_brackets_variable(const si_parser *parser, const si_token *token);
 
 /* ---- equation.c ---- */
 

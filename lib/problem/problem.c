@@ -5,7 +5,7 @@
 #include "problem/parser.h"
 #include "problem/spelling.h"
 
-static si_status compile(si_problem **problem, si_context *context, const char *bytes,
+static si_result compile(si_problem **problem, si_context *context, const char *bytes,
                          size_t length, const char *what)
 {
     si_script script;
@@ -26,12 +26,12 @@ static si_status compile(si_problem **problem, si_context *context, const char *
     return script.status;
 }
 
-si_status si_problem_parse(si_problem **problem, si_context *context, const char *bytes,
+si_result si_problem_parse(si_problem **problem, si_context *context, const char *bytes,
                            size_t length)
 {
     const si_caller caller = si_enter();
     context->message[0] = '\0';
-    const si_status status = compile(problem, context, bytes, length, NULL);
+    const si_result status = compile(problem, context, bytes, length, NULL);
     si_leave(caller);
     return status;
 }
@@ -95,7 +95,7 @@ static si_node read_expression(si_script *script, si_context *context, si_tape *
     return script->status == SI_OK ? node : SI_NO_NODE;
 }
 
-si_status si_problem_expression(si_node *node, si_problem *problem, si_context *context,
+si_result si_problem_expression(si_node *node, si_problem *problem, si_context *context,
                                 const char *text, bool of_x, const char *what)
 {
     si_script script;
@@ -105,7 +105,7 @@ si_status si_problem_expression(si_node *node, si_problem *problem, si_context *
     return script.status;
 }
 
-si_status si_evaluate(mpfr_ptr value, si_context *context, const si_problem *problem,
+si_result si_evaluate(mpfr_ptr value, si_context *context, const si_problem *problem,
                       const char *expression)
 {
     static const struct si_source no_names = {0};
@@ -129,7 +129,7 @@ si_status si_evaluate(mpfr_ptr value, si_context *context, const si_problem *pro
     return script.status;
 }
 
-static si_status refuse_parameter(si_context *context, const struct si_source *source,
+static si_result refuse_parameter(si_context *context, const struct si_source *source,
                                   const char *name)
 {
     enum { MOST_LISTED = 12 };
@@ -147,7 +147,7 @@ static si_status refuse_parameter(si_context *context, const struct si_source *s
     return SI_BAD_INPUT;
 }
 
-static si_status find_parameter(const si_parameter **parameter, si_context *context,
+static si_result find_parameter(const si_parameter **parameter, si_context *context,
                                 const struct si_source *source, const char *name)
 {
     si_script script;
@@ -181,7 +181,7 @@ static char *text_with(const struct si_source *source, const si_parameter *param
 }
 
 /* Compiles the problem again with the checked expression `value` as a parameter's definition. */
-static si_status recompile(si_problem *problem, const si_parameter *parameter,
+static si_result recompile(si_problem *problem, const si_parameter *parameter,
                            const si_script *value)
 {
     enum { MOST_SHOWN = 40 };
@@ -197,7 +197,7 @@ static si_status recompile(si_problem *problem, const si_parameter *parameter,
     (void)snprintf(what, sizeof what, "with %s = %.*s", parameter->name,
                    length <= MOST_SHOWN ? (int)length : 3, length <= MOST_SHOWN ? start : "...");
     si_problem *changed = NULL;
-    const si_status status = compile(&changed, value->context, text, strlen(text), what);
+    const si_result status = compile(&changed, value->context, text, strlen(text), what);
     if (changed) {
         const si_problem old = *problem;
         *problem = *changed;
@@ -208,7 +208,7 @@ static si_status recompile(si_problem *problem, const si_parameter *parameter,
     return status;
 }
 
-static si_status override(si_problem *problem, si_context *context, const si_parameter *parameter,
+static si_result override(si_problem *problem, si_context *context, const si_parameter *parameter,
                           const char *value)
 {
     si_tape *const tape = si_tape_copy(problem->tape);
@@ -218,20 +218,20 @@ static si_status override(si_problem *problem, si_context *context, const si_par
     (void)snprintf(what, sizeof what, "the value of %s", parameter->name);
     si_script script;
     read_expression(&script, context, tape, problem->source, value, SI_SCOPE_CONSTANT, what);
-    const si_status status =
+    const si_result status =
         script.status == SI_OK ? recompile(problem, parameter, &script) : script.status;
     si_script_clear(&script);
     si_tape_free(tape);
     return status;
 }
 
-si_status si_problem_set(si_problem *problem, si_context *context, const char *name,
+si_result si_problem_set(si_problem *problem, si_context *context, const char *name,
                          const char *value)
 {
     const si_caller caller = si_enter();
     context->message[0] = '\0';
     const si_parameter *parameter = NULL;
-    si_status status = find_parameter(&parameter, context, problem->source, name);
+    si_result status = find_parameter(&parameter, context, problem->source, name);
     if (parameter)
         status = override(problem, context, parameter, value);
     si_leave(caller);

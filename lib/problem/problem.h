@@ -26,7 +26,7 @@ struct si_problem {
 /* Adds an expression in the problem's parameters to its tape: a finite constant or, if `of_x`, a
  * function of the variable. `what` names it in messages, as in "the step". A solver calls this on
  * its own si_problem_copy. */
-si_status si_problem_expression(si_node *node, si_problem *problem, si_context *context,
+si_result si_problem_expression(si_node *node, si_problem *problem, si_context *context,
                                 const char *text, bool of_x, const char *what);
 
 #endif

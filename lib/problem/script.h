@@ -38,7 +38,7 @@ typedef struct {
 
 typedef struct {
     si_context *context;
-    si_status status; /* of the first fault; later ones are not reported */
+    si_result status; /* of the first fault; later ones are not reported */
     const char *what; /* names the text in messages; NULL for a problem, whose lines are counted */
     char *text, *words;
     si_token *tokens; /* brackets match within each statement */
@@ -46,7 +46,7 @@ typedef struct {
 } si_script;
 
 /* Decodes and cuts the text. The script is to be cleared whatever the status. */
-si_status si_script_read(si_script *script, si_context *context, const char *bytes, size_t length,
+si_result si_script_read(si_script *script, si_context *context, const char *bytes, size_t length,
                          const char *what);
 void si_script_clear(si_script *script);
 

@@ -1,0 +1,217 @@
+/* Bad problems, and what their messages say. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "harness.h"
+#include "si-mp.h"
+
+#define ENDS "; u(0) = 0; u(1) = 1"
+
+static const char *const bad_problems[][2] = {
+    {"", "is empty"},
+    {"# nothing\n;\n", "is empty"},
+    {"u' = u" ENDS, "no equation of second order"},
+    {"u''' = u" ENDS, "only second order"},
+    {"(u'')' = u" ENDS, "third derivative"},
+    {"u'' = u; v'' = v" ENDS, "column 10: a second equation"},
+    {"u'' = v'" ENDS, "'v' has a prime but is not the unknown"},
+    {"u''^2 = u" ENDS, "not linear in u''"},
+    {"sin(u'') = u" ENDS, "not linear in u''"},
+    {"eps = 0; eps*u'' = u" ENDS, "coefficient of u'' is zero"},
+    {"sin(pi)*u'' = u" ENDS, "coefficient of u'' is zero"},
+    {"u'' + u" ENDS, "'=' is missing"},
+    {"u'' = u = 1" ENDS, "unexpected '='"},
+    {"u'' = u +" ENDS, "missing at the end"},
+    {"u'' = u * / 2" ENDS, "missing before '/'"},
+    {"u'' = (u\n)" ENDS, "column 7: this bracket is not closed"},
+    {"u'' = u)" ENDS, "closes no bracket"},
+    {"u'' = (u]" ENDS, "does not match"},
+    {"u'' = u $ 2" ENDS, "unexpected character '$'"},
+    {"u'' = \u0445" ENDS, "U+0445"},
+    {"u'' = u % note" ENDS, "a comment starts with #"},
+    {"u'' = u; 0 < x < 1" ENDS, "give the interval"},
+
+    {"lambda = 2; u'' = lamda*u" ENDS, "did you mean 'lambda'?"},
+    {"eps = 2; epsilon*u'' = u" ENDS, "did you mean 'eps'?"},
+    {"u'' = snih(u)" ENDS, "did you mean 'sinh'?"},
+    {"u'' = U" ENDS, "did you mean 'u'?"},
+    {"u'' = xu" ENDS, "did you mean 'x*u'?"},
+    {"u'' = sinhu" ENDS, "did you mean 'sinh(u)'?"},
+    {"u'' = t*u" ENDS, "'variable t'"},
+    {"u'' = E*u" ENDS, "unknown name 'E'"},
+    {"y''(t) = x; y(0) = 0; y(1) = 1", "unknown name 'x'"},
+    {"u'' = besselj(u)" ENDS, "unknown function 'besselj'"},
+    {"u'' = u; gues u = x" ENDS, "did you mean 'guess'?"},
+    {"u'' = u; y(0) = 0; y(1) = 1", "did you mean 'u'?"},
+    {"u'' = u; u(0) = 0; u(L) = 1", "unknown name 'L'"},
+    {"f(x) = x; u'' = f(x)" ENDS, "functions cannot be defined"},
+    {"u'' = sin x" ENDS, "argument in brackets"},
+    {"u'' = pow(u)" ENDS, "second argument"},
+    {"u'' = abs(u)" ENDS, "'abs' is not smooth"},
+    {"u'' = Max[0,1-u]" ENDS, "'Max' is not smooth"},
+    {"u'' = |u|" ENDS, "not smooth"},
+
+    {"u'' = 0,5*u" ENDS, "decimal comma"},
+    {"u'' = u; u(0) = 0; u(0,5) = 1", "decimal comma"},
+    {"u'' = u; u(0) = 0,5, u(1) = 1", "decimal comma"},
+    {"u'' = 1 000*u" ENDS, "two numbers in a row"},
+    {"u'' = 1.000.000*u" ENDS, "decimal point"},
+    {"u'' = 1/2x" ENDS, "ambiguous: a/b c"},
+    {"u'' = u/x(1 + x)" ENDS, "ambiguous: a/b c"},
+    {"u'' = e^2x" ENDS, "ambiguous: a^bc"},
+    {"u'' = 1e -4" ENDS, "ambiguous: write an exponent"},
+    {"d = 3; u'' = 2d-1" ENDS, "ambiguous: d is a parameter"},
+    {"u'' = sin^-1(u)" ENDS, "ambiguous"},
+    {"u'' = u(1 - x)" ENDS, "ambiguous"},
+    {"u'' = u^2(x)" ENDS, "an argument or a factor"},
+    {"u'' = 0·5*u" ENDS, "write . for a decimal point"},
+    {"k = 2; u'' = k(x)*u" ENDS, "not a function"},
+
+    {"a = 1; a = 2; u'' = a" ENDS, "defined twice"},
+    {"a = b; b = a + 1; u'' = a" ENDS, "in terms of itself"},
+    {"a = x; u'' = a" ENDS, "cannot depend on x"},
+    {"x = 1; u'' = x" ENDS, "is the variable"},
+    {"pi = 3; u'' = pi" ENDS, "built in"},
+    {"variable u; u'' = u" ENDS, "cannot also be the variable"},
+    {"variable; u'' = u" ENDS, "takes one name"},
+    {"u'' = u; guess u = u" ENDS, "cannot depend on u"},
+    {"u'' = u; guess x; guess 1" ENDS, "a second guess"},
+
+    {"u'' = u", "no conditions"},
+    {"u'' = u; u'(0) = 1" ENDS, "a third condition"},
+    {"u'' = u; u(0) = u(1); u'(0) = u'(1)", "couples two places"},
+    {"u'' = u; u(0) + u(1) = 1; u'(0) = 0", "couples two places"},
+    {"u'' = u; u(0) = 0; u(0) = 1", "the interval is empty"},
+    {"u'' = u; u = 0; u(1) = 1", "says where it holds"},
+    {"u'' = u; u(0) = x; u(1) = 1", "cannot stand in a condition"},
+    {"u''(0) = 0; u'' = u; u(1) = 1", "two primes in a condition"},
+    {"u'' = u; 0*u(0) = 0; u(1) = 1", "says nothing about u"},
+    {"u'' = u; u(0) = 0; u(∞) = 1", "not a finite number"},
+
+    {"a = nan; u'' = a" ENDS, "'nan' is not a number"},
+    {"u'' = 9^9^9^9*u" ENDS, "too large"},
+    {"u'' = 1e-99999999999999999999*u" ENDS, "out of range"},
+    {"u'' = u/(0.1 + 0.2 - 0.3)" ENDS, "division by zero"},
+    {"u'' = 0*(1/0)" ENDS, "division by zero"},
+    {"u'' = sqrt(-1)*u" ENDS, "undefined"},
+    {"u'' = log(0)*u" ENDS, "infinite"},
+    {"u'' = sin(1e100000000)" ENDS, "cannot be computed"},
+};
+
+static void assert_refused(const char *bytes, size_t length, const char *expected)
+{
+    si_context *const context = si_context_new();
+    si_problem *problem = NULL;
+    ck_assert_msg(si_problem_parse(&problem, context, bytes, length) == SI_BAD_INPUT,
+                  "accepted: %.100s", bytes);
+    ck_assert_ptr_null(problem);
+    ck_assert_msg(strstr(si_message(context), expected), "no \"%s\" in: %s", expected,
+                  si_message(context));
+    si_context_free(context);
+}
+
+START_TEST(bad_problems_name_their_cause)
+{
+    assert_refused(bad_problems[_i][0], strlen(bad_problems[_i][0]), bad_problems[_i][1]);
+}
+END_TEST
+
+START_TEST(the_caret_counts_characters)
+{
+    const char text[] = "λ = 2\r\n\r\n\tu″ = λ·lamda # no\r\nu(0) = 0";
+    assert_refused(text, strlen(text),
+                   "line 3, column 9: unknown name 'lamda'; did you mean 'lambda'?\n"
+                   "   u″ = λ·lamda # no\n"
+                   "          ^");
+}
+END_TEST
+
+/* u'' = BEFORE... u AFTER..., each `count` times, with conditions. */
+static char *repeat(const char *before, const char *after, size_t count)
+{
+    char *const text = malloc(count * (strlen(before) + strlen(after)) + 64);
+    ck_assert_ptr_nonnull(text);
+    char *end = stpcpy(text, "u'' = ");
+    for (size_t i = 0; i < count; i++)
+        end = stpcpy(end, before);
+    end = stpcpy(end, "u");
+    for (size_t i = 0; i < count; i++)
+        end = stpcpy(end, after);
+    stpcpy(end, ENDS);
+    return text;
+}
+
+START_TEST(limits_are_refused_and_lie_above_real_use)
+{
+    static const struct {
+        const char *before, *after;
+        size_t allowed, refused;
+        const char *message;
+    } cases[] = {{"(", ")", 1000, 100000, "nested deeper than the limit of 1000"},
+                 {"u^", "", 1000, 50000, "nested deeper than the limit of 1000"},
+                 {"x + ", "", 50000, 200000, "the text is too long"},
+                 {"-", "", 100000, 300000, "the text is too long"},
+                 {" ", "", 4000000, 5000000, "the limit is 4 MiB"},
+                 {"(sin(x*", "))'", 1, 40, "order"}};
+    si_context *const context = si_context_new();
+    si_problem *problem = NULL;
+    char *text = repeat(cases[_i].before, cases[_i].after, cases[_i].allowed);
+    ck_assert_int_eq(si_problem_parse(&problem, context, text, strlen(text)), SI_OK);
+    free(text);
+    text = repeat(cases[_i].before, cases[_i].after, cases[_i].refused);
+    assert_refused(text, strlen(text), cases[_i].message);
+    free(text);
+    si_problem_free(problem);
+    si_context_free(context);
+}
+END_TEST
+
+START_TEST(binary_data_is_no_problem)
+{
+    const char bytes[] = "PK\3\4\24\0\6\0 a spreadsheet begins like this";
+    assert_refused(bytes, sizeof bytes - 1, "binary data");
+}
+END_TEST
+
+START_TEST(a_bad_override_changes_nothing)
+{
+    static const char *const cases[][3] = {
+        {"esp", "1", "no parameter 'esp'; did you mean 'eps'?"},
+        {"lambda", "1", "no parameter 'lambda'; it has eps, b"},
+        {"eps b", "1", "not a name"},
+        {"eps", "", "the value of eps: it is empty"},
+        {"eps", "nan", "the value of eps: 'nan' is not a number"},
+        {"eps", "1; guess u = x", "one expression is expected"},
+        {"eps", "1\n\n2", "one expression is expected"},
+        {"eps", "0,1", "decimal comma"},
+        {"eps", "x", "cannot depend on x"},
+        {"eps", "b", "with eps = b: 'eps' is defined in terms of itself"},
+        {"eps", "0", "with eps = 0: division by zero"},
+    };
+    const char text[] = "eps = 1\nb = 1/eps\nu'' = b*u\nu(0) = 0\nu(1) = 1\n";
+    si_context *const context = si_context_new();
+    si_problem *problem = NULL;
+    ck_assert_int_eq(si_problem_parse(&problem, context, text, strlen(text)), SI_OK);
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        ck_assert_int_eq(si_problem_set(problem, context, cases[i][0], cases[i][1]), SI_BAD_INPUT);
+        ck_assert_msg(strstr(si_message(context), cases[i][2]), "%s", si_message(context));
+        ck_assert_str_eq(si_problem_text(problem), text);
+    }
+    si_problem_free(problem);
+    si_context_free(context);
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+    TCase *const tests = tcase_create("messages");
+    tcase_add_loop_test(tests, bad_problems_name_their_cause, 0,
+                        sizeof bad_problems / sizeof *bad_problems);
+    tcase_add_test(tests, the_caret_counts_characters);
+    tcase_add_loop_test(tests, limits_are_refused_and_lie_above_real_use, 0, 6);
+    tcase_add_test(tests, binary_data_is_no_problem);
+    tcase_add_test(tests, a_bad_override_changes_nothing);
+    Suite *const suite = suite_create("refusals");
+    suite_add_tcase(suite, tests);
+    return suite;
+}
