@@ -9,6 +9,8 @@ lib_sources += \
 	lib/io/layout.h \
 	lib/io/mesh_file.c \
 	lib/io/mesh_file.h \
+	lib/problem/characters.c \
+	lib/problem/characters.h \
 	lib/problem/constants.c \
 	lib/problem/decode.c \
 	lib/problem/decode.h \
@@ -29,7 +31,7 @@ lib_sources += \
 	lib/problem/spelling.h \
 	lib/problem/statements.c
 
-language_tests = tests/test_language tests/test_refusals
+language_tests = tests/test_language tests/test_mesh_files tests/test_refusals
 check_PROGRAMS += $(language_tests)
 TESTS += $(language_tests)
 EXTRA_DIST += tests/fixtures/format-1.bvp tests/fixtures/format-1.csv

@@ -171,6 +171,7 @@ START_TEST(the_text_names_the_unknown_and_the_variable)
         {"y''(t) = t*y(t); y(0) = 0; y(1) = 1", "t", "y"},
         {"T'' = r*T; T(0) = 0; T(1) = 1; variable r", "r", "T"},
         {"x'' = t*x; x(0) = 0; x(1) = 1", "t", "x"},
+        {"```text\n{y''[t] == t y[t],\n y[0] == 0, y[1] == 1}\n```", "t", "y"},
         {"θ''[ξ] == ξ θ[ξ]; θ[0] == 0; θ[1] == 1", "xi", "theta"},
     };
     for (int i = 0; i < TEST_COUNT(cases); i++) {

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "problem/characters.h"
 #include "problem/decode.h"
 #include "problem/spelling.h"
 

@@ -14,17 +14,5 @@ si_result si_decode(char **text, si_context *context, const char *bytes, size_t 
 
 /* The character at *cursor in decoded text. Moves past it, unless it is the final NUL. */
 uint32_t si_next_character(const char **cursor);
-/* The plain form of a character: ' ' for a no-break space, '-' for a minus sign, and so on. */
-uint32_t si_plain_character(uint32_t character);
-
-static inline bool si_is_digit(uint32_t character)
-{
-    return character >= '0' && character <= '9';
-}
-
-static inline bool si_is_letter(uint32_t character)
-{
-    return (character | 0x20U) >= 'a' && (character | 0x20U) <= 'z';
-}
 
 #endif

@@ -2,13 +2,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "problem/characters.h"
 #include "problem/decode.h"
 #include "problem/script.h"
 
 typedef struct {
     si_script *script;
     const char *cursor;
-    char *word; /* where the next character of a word goes */
+    char *word;   /* where the next character of a word goes */
+    bool in_list; /* the statements stand in braces, as in Mathematica */
     size_t depth;
     const char *open[SI_MAX_NESTING]; /* the brackets not yet closed */
 } lexer;
@@ -47,12 +49,18 @@ static void take_digits(lexer *in)
         *in->word++ = (char)take(in);
 }
 
-/* Skips spaces, a comment, and a backslash that joins two lines or starts a LaTeX name. */
+static bool starts_line(const lexer *in)
+{
+    return in->cursor == in->script->text || in->cursor[-1] == '\n';
+}
+
+/* Skips spaces, a comment, a Markdown fence, and a backslash that joins two lines or starts a
+ * LaTeX name. */
 static void skip_blanks(lexer *in)
 {
     for (;;) {
         const uint32_t c = peek(in, 0);
-        if (c == '#')
+        if (c == '#' || (strncmp(in->cursor, "```", 3) == 0 && starts_line(in)))
             in->cursor += strcspn(in->cursor, "\n");
         else if (c == ' ' || c == '\t' || (c == '\\' && si_is_letter(peek(in, 1))))
             take(in);
@@ -96,30 +104,11 @@ static void read_number(lexer *in, si_token *token)
         si_script_fail(in->script, in->cursor, "a number cannot have a decimal point here");
 }
 
-/* The name that a character is by itself, or NULL. Epsilon has two names, so it stays Greek. */
-static const char *symbol_name(uint32_t c)
-{
-    static const char *const small[] = {
-        "alpha", "beta",   "gamma",   "delta", "\u03B5", "zeta",    "eta",  "theta", "iota",
-        "kappa", "lambda", "mu",      "nu",    "xi",     "omicron", "pi",   "rho",   "sigma",
-        "sigma", "tau",    "upsilon", "phi",   "chi",    "psi",     "omega"};
-    static const char *const capital[] = {
-        [2] = "Gamma",  [3] = "Delta", [7] = "Theta", [10] = "Lambda", [13] = "Xi",
-        [18] = "Sigma", [21] = "Phi",  [23] = "Psi",  [24] = "Omega"};
-    if (c >= 0x3B1 && c <= 0x3C9)
-        return small[c - 0x3B1];
-    if (c >= 0x391 && c <= 0x3A9)
-        return capital[c - 0x391];
-    if (c == 0x221A)
-        return "sqrt";
-    return c == 0x221E ? "inf" : NULL;
-}
-
 /* A Greek letter ends its name unless a subscript follows, so that two letters are a product. */
 static void read_name(lexer *in, si_token *token)
 {
     token->kind = SI_TOKEN_NAME;
-    const char *const symbol = symbol_name(peek(in, 0));
+    const char *const symbol = si_symbol_name(peek(in, 0));
     bool letters = !symbol;
     if (symbol) {
         in->word = stpcpy(in->word, symbol);
@@ -139,33 +128,14 @@ static void read_name(lexer *in, si_token *token)
                        SI_NAME_SIZE - 1);
 }
 
-static int prime_count(uint32_t c)
-{
-    if (c == '\'' || c == '`')
-        return 1;
-    if (c == '"')
-        return 2;
-    return c == 0x2034 ? 3 : 0;
-}
-
 static void read_primes(lexer *in, si_token *token)
 {
     token->kind = SI_TOKEN_PRIMES;
-    while (prime_count(peek(in, 0)) > 0) {
-        token->value += prime_count(take(in));
-        if (peek(in, 0) == ' ' && prime_count(peek(in, 1)) > 0) /* as copied from a PDF */
+    while (si_prime_count(peek(in, 0)) > 0) {
+        token->value += si_prime_count(take(in));
+        if (peek(in, 0) == ' ' && si_prime_count(peek(in, 1)) > 0) /* as copied from a PDF */
             take(in);
     }
-}
-
-/* The digit that a superscript shows, or -1. */
-static int raised_digit(uint32_t c)
-{
-    if (c == 0xB9)
-        return 1;
-    if (c == 0xB2 || c == 0xB3)
-        return (int)c - 0xB0;
-    return c == 0x2070 || (c >= 0x2074 && c <= 0x2079) ? (int)c - 0x2070 : -1;
 }
 
 enum { RAISED_MINUS = 0x207B, LARGEST_SUPERSCRIPT = 99999999 };
@@ -174,8 +144,8 @@ static void read_superscript(lexer *in, si_token *token)
 {
     token->kind = SI_TOKEN_SUPERSCRIPT;
     const int sign = accept(in, RAISED_MINUS) ? -1 : 1;
-    while (raised_digit(peek(in, 0)) >= 0 && token->value <= LARGEST_SUPERSCRIPT)
-        token->value = 10 * token->value + raised_digit(take(in));
+    while (si_raised_digit(peek(in, 0)) >= 0 && token->value <= LARGEST_SUPERSCRIPT)
+        token->value = 10 * token->value + si_raised_digit(take(in));
     if (token->value > LARGEST_SUPERSCRIPT)
         si_script_fail(in->script, token->start, "this exponent is too large");
     token->value *= sign;
@@ -190,6 +160,9 @@ static void read_bracket(lexer *in, si_token *token)
                        SI_MAX_NESTING);
     } else if (token->kind == SI_TOKEN_OPEN) {
         in->open[in->depth++] = token->start;
+    } else if (in->depth == 0 && in->in_list && c == '}') {
+        token->kind = SI_TOKEN_END;
+        in->in_list = false;
     } else if (in->depth == 0) {
         si_script_fail(in->script, token->start, "this '%c' closes no bracket", (int)c);
     } else {
@@ -232,6 +205,18 @@ static bool comma_separates(const lexer *in)
     return in->depth == 0 && !(after_number && si_is_digit(peek(in, 0)));
 }
 
+/* An equals sign inside the brace that opens a problem shows it to be a list of statements. */
+static void notice_list(lexer *in)
+{
+    si_script *const script = in->script;
+    if (script->what || in->depth != 1 || in->open[0] != script->tokens->start ||
+        *in->open[0] != '{')
+        return;
+    script->tokens->kind = SI_TOKEN_END;
+    in->depth = 0;
+    in->in_list = true;
+}
+
 static void read_operator(lexer *in, si_token *token)
 {
     uint32_t c = take(in);
@@ -246,6 +231,7 @@ static void read_operator(lexer *in, si_token *token)
     } else if (c == '=') {
         token->kind = SI_TOKEN_EQUALS;
         accept(in, '=');
+        notice_list(in);
     } else if (c == ',' && !comma_separates(in)) {
         token->kind = SI_TOKEN_COMMA;
     } else if (c == 0 || is_one_of(c, "\n;,") || (c == '&' && accept(in, '&'))) {
@@ -269,11 +255,11 @@ static si_token read_token(lexer *in)
     } else if (c >= 0xBC && c <= 0xBE) {
         token.kind = SI_TOKEN_NUMBER;
         in->word = stpcpy(in->word, quarters[take(in) - 0xBC]);
-    } else if (si_is_letter(c) || c == '_' || symbol_name(c)) {
+    } else if (si_is_letter(c) || c == '_' || si_symbol_name(c)) {
         read_name(in, &token);
-    } else if (prime_count(c) > 0) {
+    } else if (si_prime_count(c) > 0) {
         read_primes(in, &token);
-    } else if (raised_digit(peek(in, c == RAISED_MINUS)) >= 0) {
+    } else if (si_raised_digit(peek(in, c == RAISED_MINUS)) >= 0) {
         read_superscript(in, &token);
     } else if (is_one_of(c, "()[]{}")) {
         read_bracket(in, &token);

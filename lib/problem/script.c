@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "problem/characters.h"
 #include "problem/decode.h"
 
 enum { SHOWN_BEFORE = 60, SHOWN_AFTER = 30 }; /* characters of a long line */
