@@ -94,6 +94,8 @@ static const char *const bad_problems[][2] = {
     {"u'' = u/(0.1 + 0.2 - 0.3)" ENDS, "division by zero"},
     {"u'' = 0*(1/0)" ENDS, "division by zero"},
     {"u'' = sqrt(-1)*u" ENDS, "undefined"},
+    {"u'' = tan(pi/2)*u" ENDS, "cannot be computed"},
+    {"u'' = log(sin(pi))*u" ENDS, "this value is"},
     {"u'' = log(0)*u" ENDS, "infinite"},
     {"u'' = sin(1e100000000)" ENDS, "cannot be computed"},
 };

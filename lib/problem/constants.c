@@ -1,5 +1,5 @@
 /* Checking and comparing the constants of a text. */
-#include <stdlib.h>
+#include <math.h>
 
 #include "problem/parser.h"
 
@@ -10,6 +10,14 @@ static bool is_zero(const si_tape *tape, si_node node)
 {
     SI_TEMP(value, CHECK_PREC);
     return si_tape_constant(value, tape, node) && mpfr_zero_p(value);
+}
+
+/* One cheap pass. It spares a constant such as sin(pi) the search for its significant digits. */
+static bool is_plainly_finite(const si_tape *tape, si_node node)
+{
+    SI_TEMP(value, CHECK_PREC);
+    const double error = si_tape_evaluate(value, tape, node, NULL);
+    return mpfr_number_p(value) && error < fmax(si_log2(value), 0) - 32;
 }
 
 static const char *why_not_finite(const si_tape *tape, si_node node)
@@ -30,11 +38,13 @@ si_node si_parser_check_value(si_parser *parser, si_node node, const si_token *t
     SI_TEMP(value, CHECK_PREC);
     if (script->status != SI_OK)
         return SI_NO_NODE;
+    if (node != SI_NO_NODE &&
+        (parser->tape->entries[node].uses != 0 || is_plainly_finite(parser->tape, node)))
+        return node;
     if (node == SI_NO_NODE && parser->tape->count >= SI_MAX_NODES)
         si_script_fail(script, token->start,
                        "the formulas are too long: the limit is %d operations", SI_MAX_NODES);
-    else if (node == SI_NO_NODE || (parser->tape->entries[node].uses == 0 &&
-                                    !si_tape_constant(value, parser->tape, node)))
+    else if (node == SI_NO_NODE || !si_tape_constant(value, parser->tape, node))
         si_script_out_of_memory(script);
     else if (!mpfr_number_p(value))
         si_script_fail(script, token->start, "%s", why_not_finite(parser->tape, node));
