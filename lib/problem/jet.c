@@ -125,7 +125,10 @@ static void schedule_cells(si_jet *jet, const survey *s)
             si_cell *const cell = cell_of(jet, s, node);
             if (!cell || !cell->a || s->needs[cell - jet->cells].part != part)
                 continue;
-            jet->schedule[count++] = cell;
+            if (cell->ramp) /* its node may be later on the tape than the function's */
+                jet->schedule[count++] = cell->ramp;
+            if (cell->op != SI_OP_RAMP)
+                jet->schedule[count++] = cell;
             if (twin_op(cell->op) == SI_OP_INPUT || cell->set_by_twin)
                 continue;
             const si_node argument = s->tape->entries[node].a;
@@ -179,7 +182,7 @@ static bool build(si_jet *jet, survey *s, const si_jet_plan *plan)
         return false;
     jet->prec = plan->prec;
     jet->cells = calloc(s->count + 1, sizeof *jet->cells);
-    jet->schedule = calloc(s->count + 1, sizeof(const si_cell *));
+    jet->schedule = calloc(2 * s->count + 1, sizeof(const si_cell *));
     jet->outputs = calloc(plan->output_count + 1, sizeof(const si_cell *));
     if (!jet->cells || !jet->schedule || !jet->outputs ||
         !place_series(jet, s, plan, link_cells(jet, s, plan)))
