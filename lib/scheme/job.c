@@ -1,0 +1,224 @@
+#include <stdarg.h> /* before mpfr.h, which then declares mpfr_vsnprintf */
+
+#include "scheme/job.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    MOST_KNOTS = 250000000,
+    GUARD_BITS = 28,
+    MOST_EXTRA_BITS = 4096,
+    SAFETY_BITS = 3,
+    BYTES_A_KNOT = 900 /* and three for each bit */
+};
+
+si_result si_job_open(si_job *job, si_context *context, const si_problem *problem)
+{
+    *job = (si_job){.context = context, .problem = si_problem_copy(problem)};
+    job->range = si_vec_new(2, SI_ERROR_PREC);
+    if (!job->problem || !job->range)
+        return si_out_of_memory(context);
+    si_result status =
+        si_problem_expression(&job->step, job->problem, context, context->step, false, "the step");
+    if (status == SI_OK)
+        status = si_form_find(&job->form, job->problem, context);
+    if (status != SI_OK)
+        return status;
+    SI_TEMP(h, SI_ERROR_PREC);
+    if (!si_tape_constant(h, job->form.tape, job->step))
+        return si_out_of_memory(context);
+    if (mpfr_sgn(h) <= 0)
+        return si_fail(context, SI_BAD_INPUT, "the step must be above zero, not %.6Rg", h);
+    job->step_size = si_log2(h);
+    return SI_OK;
+}
+
+void si_job_close(si_job *job)
+{
+    si_outcome_clear(&job->best);
+    si_outcome_clear(&job->other);
+    si_outcome_clear(&job->rounded);
+    si_solution_free(job->truth);
+    si_problem_free(job->problem);
+    si_vec_free(job->range);
+    free(job->points);
+}
+
+typedef struct {
+    mpfr_srcptr value;
+    si_node node;
+} place;
+
+static int compare_places(const void *a, const void *b)
+{
+    return mpfr_cmp(((const place *)a)->value, ((const place *)b)->value);
+}
+
+static si_result read_places(place *places, mpfr_ptr values, si_job *job)
+{
+    si_context *const context = job->context;
+    for (size_t i = 0; i < context->point_count; i++) {
+        const si_result status = si_problem_expression(&places[i].node, job->problem, context,
+                                                       context->points[i], false, "the point");
+        if (status != SI_OK)
+            return status;
+        if (!si_tape_constant(values + i, job->form.tape, places[i].node))
+            return si_out_of_memory(context);
+        places[i].value = values + i;
+    }
+    qsort(places, context->point_count, sizeof *places, compare_places);
+    return SI_OK;
+}
+
+si_result si_job_take_points(si_job *job, mpfr_srcptr from, mpfr_srcptr to)
+{
+    const size_t count = job->context->point_count;
+    place *const places = calloc(count + 1, sizeof *places);
+    mpfr_ptr values = si_vec_new(count, mpfr_get_prec(from));
+    job->points = calloc(count + 1, sizeof *job->points);
+    si_result status = SI_OK;
+    if (!places || !values || !job->points)
+        status = si_out_of_memory(job->context);
+    else if ((status = read_places(places, values, job)) == SI_OK)
+        for (size_t i = 0; status == SI_OK && i < count; i++) {
+            mpfr_srcptr x = places[i].value;
+            const int outside = mpfr_cmp(x, from) * mpfr_cmp(x, to);
+            if (outside > 0)
+                status = si_fail(job->context, SI_BAD_INPUT,
+                                 "the point %.10Rg is outside the interval from %.10Rg to %.10Rg",
+                                 x, from, to);
+            if (outside < 0 && (i == 0 || !mpfr_equal_p(x, places[i - 1].value)))
+                job->points[job->point_count++] = places[i].node;
+        }
+    free(places);
+    si_vec_free(values);
+    return status;
+}
+
+void si_job_remark(si_job *job, const char *format, ...)
+{
+    size_t used = strlen(job->remarks);
+    if (used > 0 && used + 1 < sizeof job->remarks)
+        job->remarks[used++] = '\n';
+    va_list arguments;
+    va_start(arguments, format);
+    (void)mpfr_vsnprintf(job->remarks + used, sizeof job->remarks - used, format, arguments);
+    va_end(arguments);
+}
+
+si_result si_job_limit_knots(si_job *job, double size, bool stored)
+{
+    double most = MOST_KNOTS;
+#ifdef _SC_PHYS_PAGES
+    const double memory = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    if (stored && memory > 0)
+        most = fmin(most, memory / (BYTES_A_KNOT + 3 * (double)job->context->precision));
+#endif
+    job->most_knots = (size_t)most;
+    const double knots = size - job->step_size;
+    return knots > log2(most) ? si_job_too_many_knots(job, knots) : SI_OK;
+}
+
+si_result si_job_too_many_knots(const si_job *job, double size)
+{
+    SI_TEMP(knots, SI_ERROR_PREC);
+    si_set_log2(knots, size);
+    return si_fail(job->context, SI_BAD_INPUT,
+                   "the step is too small: it needs %.2Rg knots or more, and the limit is %.2g%s; "
+                   "the default mode (no --step) gives all digits with few knots",
+                   knots, (double)job->most_knots,
+                   job->most_knots < MOST_KNOTS ? " for a mesh in this machine's memory" : "");
+}
+
+bool si_job_strayed(const si_job *job, mpfr_srcptr knot)
+{
+    return mpfr_less_p(knot + SI_U, job->range) || mpfr_greater_p(knot + SI_U, job->range + 1);
+}
+
+mpfr_prec_t si_job_full_prec(const si_job *job)
+{
+    return job->context->precision + GUARD_BITS;
+}
+
+mpfr_prec_t si_job_most_prec(const si_job *job)
+{
+    return si_job_full_prec(job) + MOST_EXTRA_BITS;
+}
+
+mpfr_prec_t si_job_check_prec(const si_job *job, mpfr_prec_t prec)
+{
+    const bool both_full = job->other.points && job->other.points->prec >= si_job_full_prec(job);
+    const double lacking = (double)(job->context->precision + SAFETY_BITS) -
+                           si_outcome_agreement(&job->best, &job->other);
+    const double lead = both_full ? (double)(prec - job->other.points->prec) : INFINITY;
+    /* If the latest has made up what the one before it lacked, it needs only checking. */
+    const double more = lacking > lead ? fmin(lacking - lead, (double)prec) : 0;
+    const mpfr_prec_t next = prec + SI_CHECK_BITS + (mpfr_prec_t)more;
+    return next < si_job_most_prec(job) ? next : si_job_most_prec(job) + SI_CHECK_BITS;
+}
+
+mpfr_prec_t si_job_rounded_prec(const si_job *job)
+{
+    return job->context->precision + job->context->guard;
+}
+
+void si_job_retire_best(si_job *job)
+{
+    si_outcome_move(&job->other, &job->best);
+    si_mesh_free(job->other.mesh);
+    job->other.mesh = NULL;
+}
+
+bool si_job_done(const si_job *job)
+{
+    return job->best.points->prec > si_job_most_prec(job) ||
+           si_outcome_agreement(&job->best, &job->other) >=
+               (double)(job->context->precision + SAFETY_BITS);
+}
+
+/* With a fixed guard the rounding is part of the result, so every digit is shown. */
+static si_result finish_rounded(si_solution **solution, si_job *job)
+{
+    si_context *const context = job->context;
+    const long bits = si_job_rounded_prec(job);
+    if (!job->rounded.points)
+        return si_fail(context, SI_NO_SOLUTION,
+                       "in %ld bits rounding throws the scheme off its solution; allow more guard "
+                       "bits, or leave them automatic",
+                       bits);
+    const double agreed = si_outcome_agreement(&job->best, &job->rounded);
+    if (agreed < (double)context->precision)
+        si_job_remark(job,
+                      "computed in %ld bits: only the first %ld digits are those of the scheme in "
+                      "exact arithmetic, and the rest show the rounding",
+                      bits, si_digits_of((mpfr_prec_t)fmax(agreed, 0)));
+    *solution = si_outcome_solution(&job->rounded, NULL, job->problem, context->precision);
+    return SI_OK;
+}
+
+si_result si_job_finish(si_solution **solution, si_job *job)
+{
+    si_context *const context = job->context;
+    si_result status = SI_OK;
+    if (context->guard >= 0)
+        status = finish_rounded(solution, job);
+    else if (si_outcome_agreement(&job->best, &job->other) < 4)
+        status = si_fail(context, SI_NO_SOLUTION,
+                         "computations of the scheme with up to %ld bits agree in no digit",
+                         (long)job->best.points->prec);
+    else
+        *solution = si_outcome_solution(&job->best, &job->other, job->problem, context->precision);
+    if (status != SI_OK)
+        return status;
+    if (!*solution)
+        return si_out_of_memory(context);
+    if ((*solution)->digits < si_digits_of(context->precision)) {
+        si_job_remark(job, "only %ld digits of the discrete solution hold with %ld bits",
+                      (*solution)->digits, (long)job->best.points->prec);
+        status = SI_FEWER_DIGITS;
+    }
+    return si_fail(context, status, "%s", job->remarks);
+}

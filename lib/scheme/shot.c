@@ -1,0 +1,143 @@
+/* A straight step ends the shot at x = b, and the miss is u - u_b. An inverse step ends it at
+ * u = u_b, before or after b, and the miss is b - x, as in the paper. So F is smooth around its
+ * root, whichever way the solution ends. */
+#include "scheme/shot.h"
+
+#include <math.h>
+
+#include "scheme/ends.h"
+#include "scheme/trace.h"
+
+typedef struct {
+    si_trace trace;
+    si_shot *shot;
+    const si_gun *gun;
+    mpfr_srcptr target; /* a knot with b and, if it is given, u_b */
+    bool value_given;
+    bool over;
+} flight;
+
+static si_chart choose_chart(flight *f)
+{
+    const si_march *const march = &f->trace.march;
+    mpfr_srcptr du = march->knot + SI_DU;
+    for (size_t i = 0; i < f->gun->jump_count; i++)
+        if (f->gun->straight_knots[i] == march->index && fabs(si_log2(du)) < 1)
+            return SI_STRAIGHT;
+    if (mpfr_regular_p(du) && (mpfr_get_exp(du) == 0 || mpfr_get_exp(du) == 1)) {
+        SI_TEMP(gap, 53);
+        mpfr_sub_si(gap, du, mpfr_sgn(du), MPFR_RNDN);
+        const double excess = mpfr_get_d(gap, MPFR_RNDN) * mpfr_sgn(du);
+        if (fabs(excess) < fabs(f->shot->closest_gap)) {
+            f->shot->closest_gap = excess;
+            f->shot->closest_knot = march->index;
+        }
+    }
+    return si_chart_at(march->knot);
+}
+
+static void miss_at_knot(flight *f, mpfr_srcptr knot)
+{
+    if (f->value_given)
+        mpfr_sub(f->shot->miss, knot + SI_U, f->target + SI_U, MPFR_RNDN);
+    else
+        si_end_residual(f->shot->miss, f->gun->job, 1, knot);
+}
+
+/* Ends a shot that has run away, or met a step that cannot be taken. */
+static void give_up(flight *f, bool by_heading)
+{
+    mpfr_srcptr knot = f->trace.march.knot;
+    miss_at_knot(f, knot);
+    if (!mpfr_regular_p(f->shot->miss) || (by_heading && f->value_given))
+        mpfr_set_si(f->shot->miss, mpfr_sgn(knot + SI_DU) < 0 ? -1 : 1, MPFR_RNDN);
+    f->over = true;
+}
+
+/* A step towards u_b. If it gets there long before b, the curve may yet return: it goes on. */
+static si_step_result try_for_value(flight *f)
+{
+    si_march *const march = &f->trace.march;
+    const si_step_result result = si_march_try(march, SI_U, f->target + SI_U);
+    if (result != SI_STEP_CUT)
+        return result;
+    mpfr_sub(f->shot->miss, f->target + SI_X, march->next + SI_X, MPFR_RNDN);
+    if (mpfr_greater_p(f->shot->miss, march->h))
+        return si_march_try(march, SI_X, f->target + SI_X) == SI_STEP_FAILED ? SI_STEP_FAILED
+                                                                             : SI_STEP_WHOLE;
+    mpfr_mul_si(f->shot->miss, f->shot->miss, march->sense, MPFR_RNDN);
+    return SI_STEP_CUT;
+}
+
+static si_result fly_one_step(flight *f)
+{
+    si_march *const march = &f->trace.march;
+    const si_chart chart = choose_chart(f);
+    const bool heads_for_value =
+        f->value_given && chart == SI_INVERSE &&
+        mpfr_cmp(f->target + SI_U, march->knot + SI_U) * mpfr_sgn(march->knot + SI_DU) > 0;
+    if ((!heads_for_value && mpfr_greaterequal_p(march->knot + SI_X, f->target + SI_X)) ||
+        (chart == SI_INVERSE && si_job_strayed(f->gun->job, march->knot))) {
+        give_up(f, false);
+        return SI_OK;
+    }
+    si_march_aim(march, chart);
+    const si_step_result result =
+        heads_for_value ? try_for_value(f) : si_march_try(march, SI_X, f->target + SI_X);
+    if (result == SI_STEP_FAILED) {
+        give_up(f, true);
+        return SI_OK;
+    }
+    if (result == SI_STEP_CUT && !heads_for_value)
+        miss_at_knot(f, march->next);
+    f->over = result == SI_STEP_CUT;
+    f->shot->arrived = f->over && mpfr_number_p(f->shot->miss);
+    return si_trace_step(&f->trace);
+}
+
+/* The last knot is put on the target, which it misses by no more than its error. */
+static si_result land(flight *f)
+{
+    si_trace *const trace = &f->trace;
+    mpfr_ptr knot = trace->march.knot;
+    mpfr_set(knot + SI_X, f->target + SI_X, MPFR_RNDN);
+    if (f->value_given)
+        mpfr_set(knot + SI_U, f->target + SI_U, MPFR_RNDN);
+    if (trace->outcome.mesh)
+        si_vec_set(si_knot(trace->outcome.mesh, trace->march.index), knot, SI_KNOT_SIZE);
+    return si_trace_end(trace, si_end_given(f->gun->job, 1));
+}
+
+static si_result fly(flight *f, mpfr_ptr target)
+{
+    const si_job *const job = f->gun->job;
+    mpfr_ptr start = f->trace.march.knot;
+    si_end_knot(target, job, 1);
+    si_end_knot(start, job, 0);
+    mpfr_set(start + f->gun->unknown, f->shot->s, MPFR_RNDN);
+    mpfr_set(f->shot->s, start + f->gun->unknown, MPFR_RNDN);
+    if (f->gun->unknown == SI_U)
+        si_end_meet(start, job, 0, SI_DU);
+    si_result status = si_trace_start(&f->trace, si_end_given(job, 0));
+    while (status == SI_OK && !f->over)
+        status = fly_one_step(f);
+    return status == SI_OK && f->shot->arrived ? land(f) : status;
+}
+
+si_result si_shoot(si_shot *shot, si_outcome *outcome, const si_gun *gun, bool keep_mesh)
+{
+    SI_TEMPS(target, SI_KNOT_SIZE, shot->prec);
+    flight f = {.shot = shot, .gun = gun, .target = target};
+    f.value_given = (si_end_given(gun->job, 1) >> SI_U & 1U) != 0;
+    shot->arrived = false;
+    shot->closest_gap = INFINITY;
+    si_result status = si_trace_init(&f.trace, gun->job, shot->prec, keep_mesh);
+    f.trace.stage = "shooting";
+    f.trace.report_points = outcome != NULL;
+    if (status == SI_OK)
+        status = fly(&f, target);
+    if (status == SI_OK && outcome)
+        si_outcome_move(outcome, &f.trace.outcome);
+    si_trace_clear(&f.trace);
+    return status;
+}
