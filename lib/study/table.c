@@ -101,7 +101,7 @@ void si_table_note(si_table *table, const char *format, ...)
     }
 }
 
-si_status si_table_finish(si_table **result, si_context *context, si_table *table, si_status status)
+si_result si_table_finish(si_table **result, si_context *context, si_table *table, si_result status)
 {
     const bool wanted = status == SI_OK || status == SI_FEWER_DIGITS || status == SI_CANCELLED;
     *result = NULL;

@@ -13,7 +13,7 @@ void si_table_end_row(si_table *table);
 /* Appends a line to the notes. */
 void si_table_note(si_table *table, const char *format, ...);
 /* Hands the table over if `status` allows a result and memory has sufficed; else frees it. */
-si_status si_table_finish(si_table **result, si_context *context, si_table *table,
-                          si_status status);
+si_result si_table_finish(si_table **result, si_context *context, si_table *table,
+                          si_result status);
 
 #endif

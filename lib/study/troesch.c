@@ -90,7 +90,7 @@ bool si_troesch_slopes(mpfr_ptr du0, mpfr_ptr du1, mpfr_srcptr lambda)
     for (int i = 0; i < MAX_ITERATIONS && mpfr_regular_p(slope); i++) {
         si_troesch_at_u(miss, du1, lambda, slope, one);
         mpfr_sub_ui(miss, miss, 1, MPFR_RNDN);
-        if (si_log2(miss) < -(double)(prec - GUARD / 4)) {
+        if (si_log2(miss) < GUARD / 4.0 - (double)prec) {
             mpfr_set(du0, slope, MPFR_RNDN);
             return mpfr_number_p(du1);
         }
