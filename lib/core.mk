@@ -21,17 +21,65 @@ lib_sources += \
 	lib/problem/tape.c \
 	lib/problem/tape.h \
 	lib/problem/value.c \
+	lib/solve/adapt.c \
+	lib/solve/adapt.h \
+	lib/solve/charts.c \
+	lib/solve/conditions.c \
+	lib/solve/conditions.h \
+	lib/solve/continuation.c \
+	lib/solve/curves.c \
+	lib/solve/curves.h \
+	lib/solve/features.c \
+	lib/solve/guess.c \
+	lib/solve/guess.h \
+	lib/solve/ivp.c \
+	lib/solve/ladder.c \
+	lib/solve/launch.c \
+	lib/solve/level.c \
+	lib/solve/level.h \
+	lib/solve/march.c \
+	lib/solve/march.h \
+	lib/solve/model.c \
+	lib/solve/model.h \
 	lib/solve/newton.c \
 	lib/solve/newton.h \
+	lib/solve/places.c \
+	lib/solve/places.h \
+	lib/solve/plan.c \
+	lib/solve/points.c \
+	lib/solve/remesh.c \
+	lib/solve/remesh.h \
+	lib/solve/rough.c \
+	lib/solve/rough.h \
+	lib/solve/shooting.c \
 	lib/solve/solution.c \
 	lib/solve/solution.h \
+	lib/solve/start.c \
+	lib/solve/start.h \
+	lib/solve/survey.c \
+	lib/solve/survey.h \
 	lib/solve/system.c \
 	lib/solve/system.h \
+	lib/solve/watch.c \
+	lib/solve/watch.h \
+	lib/solve/zones.c \
+	lib/solve/zones.h \
 	lib/step/chart.c \
 	lib/step/chart.h \
+	lib/step/collocation.c \
+	lib/step/collocation.h \
+	lib/step/collocation_matrix.c \
 	lib/step/crew.c \
 	lib/step/crew.h \
+	lib/step/cubic.c \
+	lib/step/cubic.h \
+	lib/step/expansion.c \
+	lib/step/expansion.h \
+	lib/step/hermite.c \
+	lib/step/hermite.h \
 	lib/step/mesh.c \
 	lib/step/mesh.h \
 	lib/step/step.c \
-	lib/step/step.h
+	lib/step/step.h \
+	lib/step/taylor.c \
+	lib/step/taylor.h

@@ -1,7 +1,7 @@
 # The command, its manual page and the benchmark.
 lib_sources += lib/base/format.c
 
-EXTRA_PROGRAMS += si-mp
+bin_PROGRAMS += si-mp
 si_mp_SOURCES = \
 	tools/command/curve.c \
 	tools/command/curve.h \

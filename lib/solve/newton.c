@@ -215,7 +215,8 @@ si_status si_newton_damped(si_newton_report *report, si_crew *crew, si_mesh *mes
 static double expected_gain(const si_crew *crew, double bits, double lost_bits, double spare_bits)
 {
     const double by_rounding = (double)crew->block_prec - lost_bits - spare_bits;
-    return crew->equation->linear && bits > 0 ? by_rounding : fmin(by_rounding, bits - 4);
+    return crew->equation->linear && bits > 0 ? by_rounding
+                                              : fmin(by_rounding, bits - lost_bits - 2);
 }
 
 /* The bits of a block that elimination inside a link, or its fastest mode, may use up. */
@@ -253,12 +254,17 @@ static si_status iterate_whole(si_newton_report *report, si_system *system)
             report->lost_bits = si_system_add_noise(system, &sizes);
         if (isnan(report->lost_bits))
             return si_out_of_memory(crew->context);
+        const double spare = spare_bits_of(system->mesh);
+        report->swamped =
+            report->lost_bits > fmin((double)crew->block_prec - spare, crew->bits) - 12;
+        if (report->swamped)
+            return SI_OK;
         const double before = report->last_bits;
         const double bits = measure(report, system, &sizes);
         if (first)
             report->first_bits = bits;
-        gain = fresh ? expected_gain(crew, bits, report->lost_bits, spare_bits_of(system->mesh))
-                     : fmin(gain, bits - before);
+        gain =
+            fresh ? expected_gain(crew, bits, report->lost_bits, spare) : fmin(gain, bits - before);
         setbacks += !first && !(bits > before + 1);
         take_whole_step(system);
         if (bits + fmax(gain, 0) >= crew->bits)

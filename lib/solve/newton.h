@@ -12,6 +12,8 @@ typedef struct {
     double first_bits; /* -log2 of the first correction, relative to the unknowns */
     double last_bits;  /* and of the last */
     double lost_bits;  /* to conditioning; set by si_newton_polish */
+    bool swamped;      /* so many are lost that si_newton_polish took no step */
+    bool unresolved;   /* set by a caller whose refinement did not end */
     bool undefined;    /* a step or a condition could not be evaluated */
     size_t failed;     /* that link, or SIZE_MAX */
 } si_newton_report;

@@ -3,6 +3,8 @@
 
 #include <stdlib.h>
 
+#include "solve/curves.h"
+
 si_solution *si_solution_new(const si_problem *problem, mpfr_prec_t precision, size_t point_count,
                              mpfr_prec_t value_prec)
 {
@@ -26,6 +28,7 @@ void si_solution_free(si_solution *solution)
 {
     if (!solution)
         return;
+    si_curves_free(solution->curves);
     si_problem_free(solution->problem);
     si_vec_free(solution->values);
     si_vec_free(solution->errors);

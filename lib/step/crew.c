@@ -18,6 +18,7 @@ si_crew *si_crew_new(si_context *context, const si_equation *equation)
     crew->context = context;
     crew->equation = equation;
     crew->stage = "solving";
+    crew->block_prec = PARAMETER_PREC;
     crew->works = calloc((size_t)context->jobs, sizeof *crew->works);
     crew->parameter = si_vec_new(2, PARAMETER_PREC);
     if (!crew->works || !crew->parameter) {
@@ -125,21 +126,31 @@ bool si_crew_reserve(si_crew *crew, mpfr_prec_t prec, size_t order)
     return false;
 }
 
-bool si_crew_prepare(si_crew *crew, const si_mesh *mesh)
+/* The highest order of the links that collocate, or of those that do not. */
+static size_t highest_order(const si_mesh *mesh, bool collocating)
 {
-    size_t series_order = 0;
-    size_t nodes = 0;
+    size_t order = 0;
     for (size_t i = 0; i + 1 < mesh->count; i++) {
         const si_link_state *const state = mesh->links[i].state;
-        if (state && state->numbers)
-            nodes = state->order;
-        else if (state && state->order > series_order)
-            series_order = state->order;
+        if (state && (state->numbers != NULL) == collocating && state->order > order)
+            order = state->order;
     }
-    if (!si_crew_reserve(crew, mesh->prec, series_order))
+    return order;
+}
+
+bool si_crew_prepare_to_read(si_crew *crew, const si_mesh *mesh)
+{
+    if (!si_crew_reserve(crew, mesh->prec, highest_order(mesh, false)))
         return false;
     si_work_forget(crew->works);
-    return nodes == 0 || si_gauss_renew(&crew->gauss, nodes, mesh->prec);
+    return true;
+}
+
+bool si_crew_prepare(si_crew *crew, const si_mesh *mesh)
+{
+    const size_t nodes = highest_order(mesh, true);
+    return si_crew_prepare_to_read(crew, mesh) &&
+           (nodes == 0 || si_gauss_renew(&crew->gauss, nodes, mesh->prec));
 }
 
 void si_work_forget(si_work *work)

@@ -51,6 +51,8 @@ void si_crew_free(si_crew *crew);
 bool si_crew_reserve(si_crew *crew, mpfr_prec_t prec, size_t order);
 /* Makes room for the links of the mesh. False if out of memory. */
 bool si_crew_prepare(si_crew *crew, const si_mesh *mesh);
+/* The same, for interpolation only. */
+bool si_crew_prepare_to_read(si_crew *crew, const si_mesh *mesh);
 /* To be called before expansions are used with knots that have changed. */
 void si_work_forget(si_work *work);
 /* Sets the inputs of a jet at order 0. */

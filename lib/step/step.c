@@ -28,6 +28,7 @@ si_link_state *si_state_copy(const si_link_state *state, size_t order, mpfr_prec
     if (!copy)
         return NULL;
     copy->modes = state->modes;
+    copy->stiffness = state->stiffness;
     copy->probe = state->probe;
     copy->older_probe = state->older_probe;
     copy->singular = state->singular;

@@ -45,6 +45,7 @@ typedef struct {
 struct si_link_state {
     size_t order;
     si_modes modes;
+    double stiffness; /* modes.fastest when the order was chosen; threads read it at any time */
     si_probe probe, older_probe; /* order 0 if there is none */
     bool singular;               /* the equation cannot be expanded in series on or near the link */
     /* Collocation only; see step/collocation.h. */

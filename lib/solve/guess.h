@@ -1,0 +1,13 @@
+/* Curves to start from, as meshes of cubic links on the problem's interval. */
+#ifndef SI_SOLVE_GUESS_H
+#define SI_SOLVE_GUESS_H
+
+#include "solve/model.h"
+
+/* The graph of a function of SI_IN_X. SI_NO_SOLUTION, without a message, means that it has no
+ * value somewhere; the mesh then ends with that place. */
+si_status si_guess_formula(si_mesh **mesh, si_model *model, si_node formula);
+/* The curve through quadruples, stretched to the interval, without the knots that add little. */
+si_status si_guess_knots(si_mesh **mesh, si_model *model, mpfr_srcptr knots, size_t count);
+
+#endif

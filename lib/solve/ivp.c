@@ -1,0 +1,321 @@
+/* The default mode for initial value problems: a march, and a finer one through the same knots. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "solve/adapt.h"
+#include "solve/conditions.h"
+#include "solve/curves.h"
+#include "solve/march.h"
+
+typedef struct {
+    si_model *model;
+    si_field field;
+    si_node until;
+    int direction;
+    double span;   /* log2 of the distance in x to go, or 0 if that is not known */
+    double launch; /* log2 of the length of a first link that leaves a singular point */
+    mpfr_ptr stops;
+    size_t stop_count;
+    si_level levels[2];
+} journey;
+
+static si_status set_start(mpfr_ptr knot, const si_model *model)
+{
+    si_tape *const tape = model->problem->tape;
+    for (unsigned start = 0; start < 2; start++) { /* a nonlinear condition may be flat at 0 */
+        mpfr_set_ui(knot + SI_U, start, MPFR_RNDN);
+        mpfr_set_ui(knot + SI_DU, start, MPFR_RNDN);
+        if (!si_tape_constant(knot + SI_X, tape, model->problem->conditions[0].place))
+            return si_out_of_memory(model->context);
+        si_conditions_meet(knot, tape, model->equation.conditions[0][0],
+                           model->equation.conditions[1][0]);
+        si_knot_complete(knot);
+        if (mpfr_number_p(knot + SI_U) && mpfr_number_p(knot + SI_DU))
+            return SI_OK;
+    }
+    return si_fail(model->context, SI_BAD_INPUT,
+                   "the conditions do not fix both the value and the slope at the start");
+}
+
+static si_status explain_ending(const journey *j, si_ending ending, const si_mesh *mesh,
+                                mpfr_srcptr goal)
+{
+    const si_problem *const problem = j->model->problem;
+    mpfr_srcptr knot = si_knot(mesh, mesh->count - 1);
+    const char *const x = si_problem_name(problem, SI_X);
+    const char *const field = si_problem_name(problem, j->field);
+    if (ending == SI_TOO_FAR)
+        return si_fail(j->model->context, SI_NO_SOLUTION,
+                       "the solution has not reached %s = %.10Rg after %zu steps, at %s = %.10Rg",
+                       field, goal, mesh->count - 1, x, knot + SI_X);
+    const int digits = (int)fmin(15, (double)si_digits_of((mpfr_prec_t)j->model->crew->bits) - 4);
+    return si_fail(j->model->context, SI_NO_SOLUTION, "%s at %s = %.*Rg, before %s = %.10Rg",
+                   ending == SI_BLEW_UP ? "the solution blows up"
+                                        : "the equation is singular or undefined",
+                   x, digits, knot + SI_X, field, goal);
+}
+
+/* Each step adds a rounding error of the size of the values. How errors grow along the way shows
+ * in the difference of the two marches. */
+static bool set_noise(si_level *level)
+{
+    si_mesh *const mesh = level->mesh;
+    const si_sizes sizes = si_mesh_sizes(mesh);
+    si_mesh_set_floors(mesh, &sizes);
+    level->noise = calloc(2 * mesh->count, sizeof(double));
+    for (size_t i = 0; level->noise && i < mesh->count; i++) {
+        const si_field fields[] = {si_mesh_free_field(mesh, i), SI_DU};
+        for (size_t k = 0; k < 2; k++)
+            level->noise[2 * i + k] = fmax(si_log2(si_knot(mesh, i) + fields[k]),
+                                           si_log2(si_knot(mesh, i - (i > 0)) + fields[k])) +
+                                      log2((double)i + 1);
+    }
+    return level->noise != NULL;
+}
+
+/* Marches to level->sought bits; through the knots of `pattern` unless it is NULL. */
+static si_status march(si_level *level, journey *j, const si_mesh *pattern)
+{
+    enum { GUARD_BITS = 24, MOST_STEPS_TO_U = 20000 };
+    si_model *const model = j->model;
+    SI_TEMP(start, 63);
+    si_tape_constant(start, model->problem->tape, model->problem->conditions[0].place);
+    model->crew->bits = level->bits = level->sought;
+    const mpfr_prec_t prec = si_round_prec(level->sought + GUARD_BITS +
+                                           fmin(fmax(0, si_log2(start) - j->span), SI_MAX_GUARD) +
+                                           (mpfr_zero_p(start) ? 0 : 32));
+    SI_TEMPS(knot, SI_KNOT_SIZE, prec);
+    SI_TEMP(goal, prec);
+    si_mesh *const mesh = level->mesh = si_mesh_new(pattern ? pattern->count : 16, prec);
+    si_status status = set_start(knot, model);
+    if (status != SI_OK)
+        return status;
+    if (!mesh || !si_mesh_append(mesh, knot, NULL, SI_STRAIGHT) ||
+        !si_tape_constant(goal, model->problem->tape, j->until))
+        return si_out_of_memory(model->context);
+    const si_course course = {j->field,      goal,
+                              j->direction,  j->stops,
+                              j->stop_count, j->field == SI_U ? MOST_STEPS_TO_U : SI_MAX_LINKS};
+    si_ending ending = SI_UNDEFINED;
+    status = si_march_launch(&j->launch, model, mesh, j->direction, pattern != NULL);
+    if (status == SI_OK)
+        status = pattern ? si_march_again(&ending, model, mesh, &course, pattern)
+                         : si_march_on(&ending, model, mesh, &course);
+    if (status == SI_NO_SOLUTION || (status == SI_OK && ending != SI_ARRIVED))
+        return explain_ending(j, ending, mesh, goal);
+    return status == SI_OK && !set_noise(level) ? si_out_of_memory(model->context) : status;
+}
+
+static bool add_stop(journey *j, mpfr_srcptr x)
+{
+    mpfr_ptr stops = si_vec_new(j->stop_count + 1, mpfr_get_prec(x));
+    if (!stops)
+        return false;
+    size_t before = 0;
+    while (before < j->stop_count && mpfr_cmp(j->stops + before, x) * j->direction < 0)
+        before++;
+    for (size_t k = 0; k <= j->stop_count; k++)
+        mpfr_set(stops + k, k == before ? x : j->stops + k - (k > before), MPFR_RNDN);
+    si_vec_free(j->stops);
+    j->stops = stops;
+    j->stop_count++;
+    return true;
+}
+
+/* Adds stops around the narrow features of f that the steps passed over. */
+static si_status find_stops(journey *j, si_mesh *mesh)
+{
+    si_plan *const plans = si_plans_new(mesh);
+    si_status status = plans ? si_plan_for_features(plans, j->model, mesh, false) : SI_NO_MEMORY;
+    SI_TEMPS(knot, SI_KNOT_SIZE, mesh->prec);
+    SI_TEMP(theta, mesh->prec);
+    for (size_t i = 0; status == SI_OK && i + 1 < mesh->count; i++) {
+        size_t count = 0;
+        double *const fractions = si_plan_fractions(&count, plans + i);
+        status = fractions ? SI_OK : SI_NO_MEMORY;
+        for (size_t k = 0; status == SI_OK && k < count; k++) {
+            si_set_fraction(theta, fractions[k]);
+            si_link_point(knot, j->model->crew->works, mesh, i, theta);
+            status = add_stop(j, knot + SI_X) ? SI_OK : SI_NO_MEMORY;
+        }
+        free(fractions);
+    }
+    free(plans);
+    return status == SI_NO_MEMORY ? si_out_of_memory(j->model->context) : status;
+}
+
+/* A march that failed may have passed over a feature too. */
+static si_status first_march(si_level *level, journey *j, double bits)
+{
+    enum { MOST_MARCHES = 8 };
+    si_status status = SI_OK;
+    for (int marches = 0; marches < MOST_MARCHES; marches++) {
+        const size_t stops = j->stop_count;
+        si_level_clear(level);
+        level->sought = bits;
+        j->launch = floor(j->span) - 2;
+        status = march(level, j, NULL);
+        if ((status != SI_OK && status != SI_NO_SOLUTION) || level->mesh->count < 2)
+            return status;
+        const si_status scanned = find_stops(j, level->mesh);
+        if (scanned != SI_OK || j->stop_count == stops)
+            return scanned == SI_OK ? status : scanned;
+        j->model->context->message[0] = '\0';
+    }
+    return status;
+}
+
+/* The end's x or u is as asked, and the other is found. */
+static si_status report(si_level *level, const journey *j, const si_places *places)
+{
+    const si_status status = si_level_report(level, j->model, places, true);
+    if (status == SI_OK && j->field == SI_U) {
+        const size_t end = (level->point_count - 1) * SI_KNOT_SIZE;
+        level->value_noise[end + SI_U] = -INFINITY;
+        level->value_noise[end + SI_X] =
+            fmax(si_log2(level->values + end + SI_X), si_mesh_sizes(level->mesh).x) +
+            log2((double)level->mesh->count);
+    }
+    return status;
+}
+
+static si_status march_twice(si_level *pair, journey *j, double bits)
+{
+    si_model *const model = j->model;
+    si_places places = {0};
+    si_status status = first_march(pair, j, bits);
+    pair[1].sought = bits + SI_CHECK_STEP;
+    if (status == SI_OK)
+        status = march(pair + 1, j, pair[0].mesh);
+    if (status == SI_OK) {
+        const si_mesh *const mesh = pair[1].mesh;
+        status = si_places_read(&places, model->problem, model->context, mesh->knots + SI_X,
+                                si_knot(mesh, mesh->count - 1) + SI_X);
+    }
+    for (size_t k = 0; status == SI_OK && k < 2; k++) {
+        model->crew->bits = pair[k].sought;
+        status = report(pair + k, j, &places);
+    }
+    free(places.nodes);
+    return status;
+}
+
+/* Growing errors may also be why a march fails, so a failure counts once it repeats in place. */
+static si_status travel(journey *j)
+{
+    enum { MOST_TRIES = 8, MARGIN_BITS = 12, SAME_PLACE_BITS = 30 };
+    si_context *const context = j->model->context;
+    double bits = (double)(context->precision + (context->guard >= 0 ? context->guard : 24));
+    SI_TEMP(place, 63);
+    mpfr_set_nan(place);
+    si_status status = SI_OK;
+    for (int tries = 0; tries < MOST_TRIES && bits < (double)context->precision + SI_MAX_GUARD;
+         tries++) {
+        si_level pair[2] = {{0}};
+        context->message[0] = '\0';
+        bits = fmax(bits, 53);
+        status = march_twice(pair, j, bits);
+        bool done = status != SI_OK;
+        if (status == SI_OK) {
+            const si_verdict verdict = si_curves_judge(j->model, pair, pair + 1);
+            const si_level kept[] = {j->levels[0], j->levels[1]};
+            j->levels[0] = pair[0], j->levels[1] = pair[1];
+            pair[0] = kept[0], pair[1] = kept[1];
+            j->model->crew->digits = verdict.digits;
+            done = verdict.deficit <= 0 || context->guard >= 0;
+            bits += verdict.digits > 0
+                        ? verdict.deficit + MARGIN_BITS
+                        : fmin(fmax(verdict.deficit + MARGIN_BITS, bits / 2), 2 * bits);
+        } else if (status == SI_NO_SOLUTION && pair[0].mesh->count <= 20000) {
+            mpfr_srcptr x = si_knot(pair[0].mesh, pair[0].mesh->count - 1) + SI_X;
+            mpfr_sub(place, place, x, MPFR_RNDN);
+            done = !pair[1].mesh && si_log2(place) <= si_log2(x) - SAME_PLACE_BITS;
+            mpfr_set(place, x, MPFR_RNDN);
+            bits += tries == 0 ? SI_CHECK_STEP : bits / 2;
+        }
+        si_level_clear(pair);
+        si_level_clear(pair + 1);
+        if (done)
+            break;
+    }
+    return status;
+}
+
+/* The residuals of the two conditions at the start. */
+static si_status read_conditions(si_node *residuals, si_problem *problem, si_context *context,
+                                 const char *slope)
+{
+    si_tape *const tape = problem->tape;
+    const bool both = problem->one_end && problem->condition_count == 2;
+    residuals[0] = problem->conditions[0].residual;
+    residuals[1] = problem->conditions[1].residual;
+    if (!slope)
+        return both ? SI_OK
+                    : si_fail(context, SI_BAD_INPUT,
+                              "an initial value problem needs the slope at its start, or both "
+                              "conditions there");
+    if (both &&
+        si_tape_uses(tape, residuals[0], SI_IN_DU)) /* the slope replaces the condition on it */
+        residuals[0] = residuals[1];
+    if (!si_tape_uses(tape, residuals[0], SI_IN_U))
+        return si_fail(context, SI_BAD_INPUT,
+                       "the condition at the start gives the slope already, and not the value");
+    const si_status status =
+        si_problem_expression(residuals + 1, problem, context, slope, false, "the slope");
+    if (status == SI_OK)
+        residuals[1] = si_tape_binary(tape, SI_OP_SUB, si_tape_input(tape, SI_IN_DU), residuals[1]);
+    return status;
+}
+
+static si_status read_goal(journey *j, si_problem *problem, si_context *context, const char *until)
+{
+    j->until = problem->conditions[1].place;
+    if (!until && problem->one_end)
+        return si_fail(context, SI_BAD_INPUT,
+                       "the problem has no right end, so say until where to march");
+    const si_status status =
+        until ? si_problem_expression(&j->until, problem, context, until, false, "the end") : SI_OK;
+    if (status != SI_OK || j->field == SI_U)
+        return status;
+    const si_node distance =
+        si_tape_binary(problem->tape, SI_OP_SUB, j->until, problem->conditions[0].place);
+    SI_TEMP(length, 63);
+    if (distance == SI_NO_NODE || !si_tape_constant(length, problem->tape, distance))
+        return si_out_of_memory(context);
+    j->direction = mpfr_sgn(length);
+    j->span = si_log2(length);
+    return j->direction ? SI_OK : si_fail(context, SI_BAD_INPUT, "the march ends where it starts");
+}
+
+si_status si_default_ivp(si_solution **solution, si_context *context, const si_problem *problem,
+                         const char *slope, si_field field, const char *until)
+{
+    si_problem *const own = si_problem_copy(problem);
+    journey j = {.field = until ? field : SI_X, .direction = 1};
+    si_node residuals[2];
+    *solution = NULL;
+    si_status status =
+        own ? read_conditions(residuals, own, context, slope) : si_out_of_memory(context);
+    if (status == SI_OK)
+        status = read_goal(&j, own, context, until);
+    if (status == SI_OK) {
+        j.model = si_model_new(context, own, own->f, residuals[0], residuals[1]);
+        status = j.model ? SI_OK : si_out_of_memory(context);
+    }
+    if (status == SI_OK) {
+        j.model->equation.left_conditions = 2;
+        j.model->crew->stage = "marching";
+        status = travel(&j);
+    }
+    si_vec_free(j.stops);
+    if (status == SI_OK ||
+        (status == SI_CANCELLED && j.levels[1].mesh && j.model->crew->digits > 0)) {
+        const si_status finished = si_curves_finish(solution, j.model, j.levels, j.levels + 1);
+        return status == SI_OK || finished == SI_NO_MEMORY ? finished : status;
+    }
+    si_level_clear(j.levels);
+    si_level_clear(j.levels + 1);
+    si_model_free(j.model);
+    si_problem_free(own);
+    return status;
+}

@@ -1,0 +1,301 @@
+/* The default mode for boundary value problems: from a rough solution, levels of doubling
+ * accuracy, until two in a row agree in all the digits asked for. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "solve/curves.h"
+#include "solve/start.h"
+#include "solve/zones.h"
+#include "step/collocation.h"
+
+typedef struct {
+    si_model *model;
+    si_places places;
+    si_level best[2]; /* the pair that agrees best */
+    si_verdict verdict;
+    bool final; /* another kind of step would not help, and the message is set */
+} ladder;
+
+/* One ascent, with one choice of steps. */
+typedef struct {
+    ladder *ladder;
+    si_level last; /* solved; its mesh may be the best pair's */
+    bool last_is_best;
+    si_mesh *start; /* for the next level */
+    double have, need, lost;
+    double least; /* for the next level */
+    bool series, resolved_modes;
+    int setbacks;
+} climb;
+
+static void drop_last(climb *c)
+{
+    if (!c->last_is_best)
+        si_level_clear(&c->last);
+    c->last = (si_level){0};
+    c->last_is_best = false;
+}
+
+/* A Newton step doubles the bits that conditioning leaves. */
+static double next_bits(const climb *c)
+{
+    enum { LEAST_RISE = 16, WORKING_BITS = 32 };
+    const double least = fmax(fmax(c->have + LEAST_RISE, c->lost + WORKING_BITS), c->least);
+    double bits = c->need;
+    while ((bits + c->lost) / 2 + 4 >= least)
+        bits = (bits + c->lost) / 2 + 4;
+    return ceil(c->have + LEAST_RISE > c->need ? fmax(c->have + SI_CHECK_STEP, least)
+                                               : fmax(bits, least));
+}
+
+/* A step from a nearly singular system is huge unless the equations are consistent. */
+static si_status explain_singular(climb *c, si_mesh *mesh, double lost)
+{
+    enum { HUGE_BITS = 100 };
+    si_model *const model = c->ladder->model;
+    const long digits = si_digits_of((mpfr_prec_t)lost);
+    c->ladder->final = true;
+    if (lost < si_zones_growth(mesh) + HUGE_BITS)
+        return si_fail(
+            model->context, SI_NO_SOLUTION,
+            "no solution found: the problem is singular, or so ill-conditioned that it loses over "
+            "%ld digits, "
+            "which is more than can be made up for. Try milder parameters or other conditions.",
+            digits);
+    si_newton_report report;
+    const si_status status = si_newton_step(&report, model->crew, mesh);
+    if (status != SI_OK && status != SI_NO_SOLUTION)
+        return status;
+    const char *const verdict = !model->equation.linear ? "no isolated solution found"
+                                : status == SI_OK && report.first_bits > -HUGE_BITS
+                                    ? "there are infinitely many solutions"
+                                    : "there is no solution";
+    return si_fail(model->context, SI_NO_SOLUTION,
+                   "%s: the %shomogeneous problem has a nonzero solution (a resonance), as far as "
+                   "%ld digits can tell. "
+                   "Change a condition, a parameter or the interval.",
+                   verdict, model->equation.linear ? "" : "linearised ", digits);
+}
+
+static bool has_stiff_collocation(const si_mesh *mesh)
+{
+    for (size_t i = 0; i + 1 < mesh->count; i++)
+        if (mesh->links[i].kind == &si_collocation && mesh->links[i].state->modes.fastest > 1000)
+            return true;
+    return false;
+}
+
+/* The level could not measure the conditioning. Follow the fast modes, and take more bits. */
+static si_status pay_for_conditioning(climb *c, si_level *level)
+{
+    enum { SINGULAR_BITS = 512, MOST_LOST = 12000, MOST_LOST_UNRESOLVED = 250 };
+    si_model *const model = c->ladder->model;
+    const double most =
+        c->resolved_modes && has_stiff_collocation(level->mesh)
+            ? MOST_LOST_UNRESOLVED
+            : fmin(si_zones_growth(level->mesh) + SINGULAR_BITS + (double)model->context->precision,
+                   MOST_LOST);
+    if (level->lost > most)
+        return explain_singular(c, level->mesh, level->lost);
+    c->lost = fmax(1.5 * c->lost, 2 * level->lost);
+    c->least = c->lost + 64;
+    if (c->resolved_modes || !c->series)
+        return SI_OK;
+    c->resolved_modes = true;
+    model->crew->bits = c->have;
+    return si_zones_convert(model, c->start, c->need, true);
+}
+
+/* A discretisation can hide ill-conditioning, but not the same amount at two levels. */
+static bool is_steady(const si_level *coarse, const si_level *fine)
+{
+    enum { DRIFT_BITS = 8 };
+    return fine->lost < coarse->lost + DRIFT_BITS || fine->rough_end ||
+           fine->mesh->count > 2 * coarse->mesh->count;
+}
+
+/* Compares the level with the last, which it then replaces. */
+static si_verdict advance(climb *c, si_level *level, bool comparable)
+{
+    ladder *const l = c->ladder;
+    si_verdict verdict = {.deficit = INFINITY};
+    if (comparable)
+        verdict = si_curves_judge(l->model, &c->last, level);
+    const bool better = comparable && (!l->best[1].mesh || c->last_is_best ||
+                                       verdict.deficit <= l->verdict.deficit);
+    if (better) {
+        si_level_clear(l->best);
+        if (!c->last_is_best)
+            si_level_clear(l->best + 1);
+        l->best[0] = c->last;
+        l->best[1] = *level;
+        l->verdict = verdict;
+        l->model->crew->digits = verdict.digits;
+    } else {
+        drop_last(c);
+    }
+    c->last = *level;
+    c->last_is_best = better;
+    *level = (si_level){0};
+    return verdict;
+}
+
+/* Takes in a solved level. Sets *done when no further one is to be tried. */
+static si_status accept(bool *done, climb *c, si_level *level)
+{
+    enum { MOST_SETBACKS = 8, MARGIN_BITS = 8 };
+    ladder *const l = c->ladder;
+    const bool fixed_guard = l->model->context->guard >= 0;
+    const si_status status = si_level_report(level, l->model, &l->places, false);
+    if (status != SI_OK)
+        return status;
+    si_mesh_free(c->start);
+    c->start = si_mesh_copy(level->mesh, level->mesh->prec);
+    if (!c->start)
+        return si_out_of_memory(l->model->context);
+    const bool steady = c->last.mesh && is_steady(&c->last, level);
+    const double checked = c->last.mesh ? c->last.sought : 0;
+    const bool expected = checked + 1 >= c->need;
+    c->have = level->sought;
+    c->lost = level->lost;
+    const double need = si_level_need(l->model, level);
+    const si_verdict verdict = advance(c, level, steady);
+    *done = verdict.deficit <= 0 || (expected && steady && fixed_guard);
+    if (fixed_guard)
+        return SI_OK;
+    c->need = expected || c->have + 1 < c->need || need > c->have + MARGIN_BITS ? need : c->need;
+    if (expected && !*done) {
+        const bool hopeless = c->last.rough_end && verdict.excess > checked / 2;
+        *done = hopeless || ++c->setbacks == MOST_SETBACKS;
+        if (steady)
+            c->need = fmax(need, checked + fmin(verdict.deficit, 2 * checked) + MARGIN_BITS);
+        c->least = fmin(c->need, 1.5 * c->have);
+    }
+    return SI_OK;
+}
+
+/* A jump at a singular end means that its condition cannot be met. */
+static bool jumps_at_an_end(const si_level *level)
+{
+    enum { JUMP_BITS = 8 };
+    const si_mesh *const mesh = level->mesh;
+    const double size = si_mesh_sizes(mesh).u - JUMP_BITS;
+    return level->rough_end && (si_mesh_gap(mesh, 0, 1, SI_U) > size ||
+                                si_mesh_gap(mesh, mesh->count - 2, mesh->count - 1, SI_U) > size);
+}
+
+static si_status ascend(climb *c)
+{
+    enum { MOST_LEVELS = 48, LEAST_BITS = 12 };
+    si_model *const model = c->ladder->model;
+    si_status status = SI_OK;
+    bool done = false;
+    for (int levels = 0; status == SI_OK && !done && levels < MOST_LEVELS; levels++) {
+        si_level level = {.sought = next_bits(c)};
+        if (level.sought > (double)model->context->precision + SI_MAX_GUARD)
+            break;
+        status = si_level_solve(&level, model, c->start, c->have, c->lost);
+        if (status == SI_OK && level.swamped) {
+            status = pay_for_conditioning(c, &level);
+        } else if (status == SI_OK && jumps_at_an_end(&level)) {
+            c->ladder->final = true;
+            status = si_fail(model->context, SI_NO_SOLUTION,
+                             "no solution found: the equation is singular at an end, where no "
+                             "continuous solution meets the condition. "
+                             "At a centre of symmetry, ask for a zero slope instead.");
+        } else if (status == SI_OK && level.bits < fmax(c->have, LEAST_BITS)) {
+            status = SI_NO_SOLUTION;
+        } else if (status == SI_OK) {
+            status = accept(&done, c, &level);
+        }
+        si_level_clear(&level);
+    }
+    return status;
+}
+
+typedef enum { RELATIVE, ABSOLUTE, COLLOCATION_ONLY } approach;
+
+/* Sets *tried unless the approach is the same as the next. */
+static si_status try_approach(ladder *l, const si_mesh *rough, approach how, bool *relative)
+{
+    enum { TYPICAL_NEED = 16 };
+    si_model *const model = l->model;
+    const si_context *const context = model->context;
+    climb c = {.ladder = l,
+               .start = si_mesh_copy(rough, rough->prec),
+               .have = SI_ROUGH_BITS,
+               .series = how != COLLOCATION_ONLY};
+    if (!c.start)
+        return si_out_of_memory(model->context);
+    c.need = (double)(context->precision + (context->guard >= 0 ? context->guard : TYPICAL_NEED));
+    c.lost = TYPICAL_NEED / 2.0;
+    model->crew->bits = SI_ROUGH_BITS;
+    *relative = how == RELATIVE && si_zones_find(model, c.start, &l->places, c.need);
+    si_status status = c.series ? si_zones_convert(model, c.start, c.need, false) : SI_OK;
+    if (status == SI_OK)
+        status = ascend(&c);
+    drop_last(&c);
+    si_mesh_free(c.start);
+    return status;
+}
+
+static si_status refine(ladder *l, const si_mesh *rough)
+{
+    bool relative = false;
+    l->model->crew->stage = "refining";
+    si_status status = try_approach(l, rough, RELATIVE, &relative);
+    if (status == SI_NO_SOLUTION && !l->final && relative)
+        status = try_approach(l, rough, ABSOLUTE, &relative);
+    if (status == SI_NO_SOLUTION && !l->final)
+        status = try_approach(l, rough, COLLOCATION_ONLY, &relative);
+    const bool useful = l->best[1].mesh && (l->verdict.digits > 0 || l->best[1].rough_end ||
+                                            l->verdict.deficit < INFINITY);
+    if (l->final || (status != SI_OK && status != SI_NO_SOLUTION))
+        return status;
+    if (useful)
+        return SI_OK;
+    return si_fail(l->model->context, SI_NO_SOLUTION,
+                   "no solution found: a rough one, on %zu knots, did not hold at a higher "
+                   "precision. The problem may be "
+                   "singular or very ill-conditioned; try milder parameters, or a guess.",
+                   rough->count);
+}
+
+static si_status read_places(ladder *l)
+{
+    si_problem *const problem = l->model->problem;
+    si_context *const context = l->model->context;
+    if (problem->one_end)
+        return si_fail(context, SI_BAD_INPUT,
+                       "a boundary value problem needs a condition at each end; with one end only, "
+                       "it is an initial value problem (ivp)");
+    SI_TEMPS(ends, 2, context->precision + 128);
+    if (!si_tape_constant(ends, problem->tape, problem->conditions[0].place) ||
+        !si_tape_constant(ends + 1, problem->tape, problem->conditions[1].place))
+        return si_out_of_memory(context);
+    return si_places_read(&l->places, problem, context, ends, ends + 1);
+}
+
+si_status si_default_solve(si_solution **solution, si_context *context, const si_problem *problem)
+{
+    si_problem *const own = si_problem_copy(problem);
+    ladder l = {.model = own ? si_model_of(context, own) : NULL};
+    si_mesh *rough = NULL;
+    *solution = NULL;
+    si_status status = l.model ? read_places(&l) : si_out_of_memory(context);
+    if (status == SI_OK)
+        status = si_find_start(&rough, l.model);
+    if (status == SI_OK)
+        status = refine(&l, rough);
+    si_mesh_free(rough);
+    free(l.places.nodes);
+    if (status == SI_OK || (status == SI_CANCELLED && l.verdict.digits > 0)) {
+        const si_status finished = si_curves_finish(solution, l.model, l.best, l.best + 1);
+        return status == SI_OK || finished == SI_NO_MEMORY ? finished : status;
+    }
+    si_level_clear(l.best);
+    si_level_clear(l.best + 1);
+    si_model_free(l.model);
+    si_problem_free(own);
+    return status;
+}

@@ -1,0 +1,237 @@
+/* Solving a boundary value problem at one level: orders, precisions, Newton, refinement. */
+#include "solve/level.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "solve/adapt.h"
+#include "solve/newton.h"
+#include "solve/rough.h"
+#include "step/collocation.h"
+#include "step/hermite.h"
+
+void si_level_clear(si_level *level)
+{
+    si_mesh_free(level->mesh);
+    free(level->noise);
+    si_vec_free(level->values);
+    free(level->value_noise);
+    free(level->point_knots);
+    *level = (si_level){0};
+}
+
+/* On a mesh graded by 2, a layer is resolved to 2.9 bits for each node of a link. Tables grow like
+ * the square of the order, and a link's numbers lie on the stack. */
+static size_t collocation_order(double bits)
+{
+    const double most = fmin(384, 2e6 / (bits + 256));
+    return 2 * (size_t)ceil(fmax(SI_ROUGH_ORDER, fmin(bits / 2.8 + 2, most)) / 2);
+}
+
+/* Work per unit length is least near an order of a sixth of the bits, and flat around that. */
+static size_t series_pieces(const si_link_state *state, double bits)
+{
+    const double most =
+        fmax(0.22 * bits + 12, si_hermite_linear_order(state->modes.fastest, bits) + 3);
+    const double order = si_hermite_order(state, bits);
+    return order > 2 * most ? 4 : order > most ? 2 : 1;
+}
+
+static void set_series_order(si_link_state *state, double bits, size_t least)
+{
+    enum { LEAST_ORDER = 8 };
+    const double order =
+        fmin(si_hermite_order(state, bits), 0.5 * bits + 40 + state->modes.fastest);
+    state->order = (size_t)ceil(fmax(order, fmax(LEAST_ORDER, (double)least)));
+    state->stiffness = state->modes.fastest;
+    if (0.75 * (double)state->order >= 1.3 * state->probe.order + 2)
+        state->older_probe = state->probe;
+}
+
+/* With `rising`, every order goes up, so that no link repeats the level before. */
+static bool set_orders(si_mesh *mesh, double bits, bool rising)
+{
+    size_t nodes = collocation_order(bits);
+    for (size_t i = 0; i + 1 < mesh->count; i++) {
+        si_link *const link = &mesh->links[i];
+        if (link->kind == &si_hermite) {
+            set_series_order(link->state, bits, link->state->order + (rising ? 2 : 0));
+            continue;
+        }
+        if (nodes < link->state->order + (rising ? 2 : 0))
+            nodes = link->state->order + (rising ? 2 : 0);
+        if (nodes == link->state->order)
+            continue;
+        si_link_state *const state = si_state_copy(link->state, nodes, mesh->prec);
+        if (!state)
+            return false;
+        si_state_free(link->state);
+        link->state = state;
+    }
+    return true;
+}
+
+/* The bits by which rounding inside g, over link i, exceeds the size of w. */
+static double cancellation(const si_model *model, const si_mesh *mesh, size_t i)
+{
+    const si_link *const link = &mesh->links[i];
+    SI_TEMPS(inputs, SI_IN_PARAMETER + 1, mesh->prec);
+    SI_TEMP(value, mesh->prec);
+    const size_t knot = i + (i == 0); /* the ends may be singular */
+    si_chart_enter(inputs, si_knot(mesh, knot), link->chart);
+    mpfr_set_si(inputs + SI_IN_SIGN, si_knot_sign(si_knot(mesh, knot)), MPFR_RNDN);
+    const double error = si_tape_evaluate(value, model->problem->tape,
+                                          model->equation.terms[link->chart][SI_G], inputs);
+    double size = link->floors[1];
+    for (size_t side = 0; side < 2 && link->chart == SI_STRAIGHT; side++)
+        size = fmax(size, si_log2(si_knot(mesh, i + side) + SI_DU));
+    const double bits =
+        error + (double)mesh->prec + si_mesh_gap(mesh, i, i + 1, si_along(link->chart)) - size;
+    return isfinite(bits) ? bits : 0;
+}
+
+typedef struct {
+    double general; /* lost in every pass */
+    double modes;   /* lost to the fast solutions on series links */
+    bool collocates;
+} losses;
+
+static losses losses_of(const si_model *model, si_mesh *mesh)
+{
+    enum { SAMPLES = 24 };
+    const si_sizes sizes = si_mesh_sizes(mesh);
+    const size_t links = mesh->count - 1;
+    si_mesh_set_floors(mesh, &sizes);
+    losses result = {si_mesh_position_bits(mesh), 0, false};
+    for (size_t i = 0; i < links; i++) {
+        const si_link *const link = &mesh->links[i];
+        const si_modes modes = link->state->modes;
+        const bool series = link->kind == &si_hermite;
+        if (i % (links / SAMPLES + 1) == 0 || i + 1 == links || link->state->singular)
+            result.general = fmax(result.general, cancellation(model, mesh, i));
+        result.general = fmax(result.general, series ? 0 : log2(modes.fastest + 1));
+        result.modes = fmax(result.modes, series ? M_LOG2E * modes.fastest
+                                                 : 2 * log2((double)link->state->order));
+        result.collocates |= !series;
+    }
+    return result;
+}
+
+static si_status set_precisions(si_model *model, si_mesh *mesh, double have, double lost)
+{
+    enum { GUARD_BITS = 6, BLOCK_GUARD_BITS = 20, COLLOCATION_GAIN = 64 };
+    si_crew *const crew = model->crew;
+    const losses l = losses_of(model, mesh);
+    const double general = fmin(l.general, 4 * crew->bits + 4096);
+    const si_status status = si_model_fit(model, mesh, crew->bits + general + l.modes + GUARD_BITS);
+    /* A dense factorisation costs more than the iterations that fewer bits bring. */
+    const double gain =
+        l.collocates ? fmin(crew->bits - have, COLLOCATION_GAIN) : crew->bits - have;
+    const mpfr_prec_t prec = si_round_prec(fmax(gain, 16) + lost + l.modes + BLOCK_GUARD_BITS);
+    crew->block_prec = prec < mesh->prec ? prec : mesh->prec;
+    return status;
+}
+
+static bool is_affordable(const si_mesh *mesh, mpfr_prec_t block_prec)
+{
+    const double most_bytes = 6e9;
+    double numbers = 0;
+    for (size_t i = 0; i + 1 < mesh->count; i++) {
+        const double order = (double)mesh->links[i].state->order;
+        numbers += mesh->links[i].kind == &si_hermite ? 16 : order * (order + 16);
+    }
+    return numbers * ((double)block_prec / 8 + sizeof(__mpfr_struct)) < most_bytes;
+}
+
+/* The bits that a series link seems to have, judging by its probe. */
+static double series_bits(const si_link_state *state, double bits)
+{
+    const double slack = 1.2; /* a probe is only an extrapolation */
+    const double needed = si_hermite_order(state, bits);
+    const double order = (double)state->order;
+    return needed <= slack * order + 1 ? bits : bits * order / needed;
+}
+
+/* Sets what the level has reached. Returns whether a series link fell short. */
+static bool assess(si_level *level)
+{
+    enum { SLACK_BITS = 10 };
+    const si_mesh *const mesh = level->mesh;
+    bool short_series = false;
+    level->bits = level->sought;
+    level->rough_end = false;
+    for (size_t i = 0; i + 1 < mesh->count; i++) {
+        const si_link_state *const state = mesh->links[i].state;
+        const bool series = mesh->links[i].kind == &si_hermite;
+        const double bits =
+            series ? series_bits(state, level->sought) : si_collocation_bits(mesh, i) + SLACK_BITS;
+        if (!(bits < level->sought))
+            continue;
+        short_series |= series;
+        if (state->singular && (i == 0 || i + 2 == mesh->count))
+            level->rough_end = true;
+        else
+            level->bits = fmin(level->bits, bits);
+    }
+    return short_series;
+}
+
+static si_status cut(bool *changed, si_model *model, si_mesh *mesh, double bits, bool solved)
+{
+    enum { TOLERATED_BITS = 4 };
+    si_plan *const plans = si_plans_new(mesh);
+    for (size_t i = 0; plans && i + 1 < mesh->count; i++) {
+        const si_link_state *const state = mesh->links[i].state;
+        if (mesh->links[i].kind == &si_hermite && (!solved || series_bits(state, bits) < bits))
+            plans[i].pieces = series_pieces(state, bits);
+    }
+    if (plans && solved) {
+        si_plan_for_bits(plans, mesh, bits - TOLERATED_BITS);
+        si_plan_grading(plans, mesh);
+    }
+    return si_remesh(changed, model, mesh, plans);
+}
+
+static si_status polish(si_level *level, si_model *model, double have, double lost)
+{
+    si_status status = set_precisions(model, level->mesh, have, lost);
+    if (status != SI_OK)
+        return status;
+    if (!is_affordable(level->mesh, model->crew->block_prec))
+        return SI_NO_SOLUTION;
+    si_newton_report report;
+    free(level->noise);
+    status = si_newton_polish(&report, &level->noise, model->crew, level->mesh);
+    level->lost = report.lost_bits;
+    level->swamped = report.swamped;
+    return status == SI_OK ? si_model_mark_singular(NULL, model, level->mesh) : status;
+}
+
+si_status si_level_solve(si_level *level, si_model *model, const si_mesh *start, double have,
+                         double lost)
+{
+    enum { MOST_ROUNDS = 24 };
+    const double bits = level->sought;
+    const size_t most_knots = 8 * start->count + 24 * (size_t)bits;
+    si_mesh *const mesh = level->mesh = si_mesh_copy(start, start->prec);
+    if (!mesh)
+        return si_out_of_memory(model->context);
+    model->crew->bits = have;
+    si_status status = cut(NULL, model, mesh, bits, false);
+    model->crew->bits = bits;
+    for (int round = 0; status == SI_OK; round++) {
+        if (!set_orders(mesh, bits, round == 0))
+            return si_out_of_memory(model->context);
+        status = polish(level, model, have, lost);
+        if (status != SI_OK || level->swamped)
+            return status;
+        bool changed = false;
+        const bool short_series = assess(level);
+        if (round == MOST_ROUNDS || mesh->count > most_knots)
+            return SI_OK;
+        status = cut(&changed, model, mesh, bits, true);
+        if (!changed && !short_series)
+            break;
+    }
+    return status;
+}

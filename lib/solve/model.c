@@ -1,0 +1,94 @@
+#include "solve/model.h"
+
+#include <stdlib.h>
+
+#include "solve/conditions.h"
+
+si_model *si_model_new(si_context *context, si_problem *problem, si_node f, si_node first_condition,
+                       si_node second_condition)
+{
+    si_model *const model = calloc(1, sizeof *model);
+    if (!model)
+        return NULL;
+    model->context = context;
+    model->problem = problem;
+    if (si_equation_init(&model->equation, problem->tape, f, first_condition, second_condition) &&
+        si_watch_init(&model->watch, problem->tape, problem->f))
+        model->crew = si_crew_new(context, &model->equation);
+    if (!model->crew) {
+        si_model_free(model);
+        return NULL;
+    }
+    return model;
+}
+
+si_model *si_model_of(si_context *context, si_problem *problem)
+{
+    return si_model_new(context, problem, problem->f, problem->conditions[0].residual,
+                        problem->conditions[1].residual);
+}
+
+void si_model_free(si_model *model)
+{
+    if (!model)
+        return;
+    si_crew_free(model->crew);
+    si_watch_clear(&model->watch);
+    free(model);
+}
+
+static bool pin_ends(const si_problem *problem, si_mesh *mesh)
+{
+    return si_tape_constant(si_knot(mesh, 0) + SI_X, problem->tape, problem->conditions[0].place) &&
+           si_tape_constant(si_knot(mesh, mesh->count - 1) + SI_X, problem->tape,
+                            problem->conditions[1].place);
+}
+
+si_status si_model_fit(si_model *model, si_mesh *mesh, double bits)
+{
+    const mpfr_prec_t prec = si_round_prec(bits);
+    const bool free_ends = model->equation.left_conditions == 2;
+    const bool ok = (prec <= mesh->prec || (si_mesh_set_prec(mesh, prec) &&
+                                            (free_ends || pin_ends(model->problem, mesh)))) &&
+                    si_crew_prepare(model->crew, mesh) &&
+                    si_watch_reserve(&model->watch, model->problem->tape, mesh->prec);
+    return ok ? SI_OK : si_out_of_memory(model->context);
+}
+
+si_status si_model_mark_singular(double **hazards, si_model *model, si_mesh *mesh)
+{
+    enum { VANISHING_BITS = 48 };
+    const si_status status = si_model_fit(model, mesh, 0);
+    if (status != SI_OK)
+        return status;
+    double *const ratios = si_watch_hazards(&model->watch, mesh);
+    if (!ratios)
+        return si_out_of_memory(model->context);
+    for (size_t i = 0; i + 1 < mesh->count; i++)
+        if (mesh->links[i].state)
+            mesh->links[i].state->singular =
+                ratios[i] > VANISHING_BITS && mesh->links[i].chart == SI_STRAIGHT;
+    if (hazards)
+        *hazards = ratios;
+    else
+        free(ratios);
+    return SI_OK;
+}
+
+si_node si_model_fixed_value(const si_model *model, size_t condition, si_field field)
+{
+    return si_condition_value(model->problem->tape, model->equation.conditions[condition][0],
+                              field);
+}
+
+const si_jet *si_model_terms(const si_model *model, mpfr_srcptr knot)
+{
+    const si_crew *const crew = model->crew;
+    si_jet *const jet = crew->works->values[SI_STRAIGHT];
+    SI_TEMPS(point, SI_POINT_SIZE, crew->prec);
+    si_chart_enter(point, knot, SI_STRAIGHT);
+    si_work_load(crew->works, jet, point, 1);
+    si_jet_run(jet, 0, 0, crew->prec);
+    si_jet_run(jet, 1, 0, crew->prec);
+    return jet;
+}

@@ -1,0 +1,35 @@
+/* An equation on the problem's interval, ready to solve: the problem's own, or a milder one. */
+#ifndef SI_SOLVE_MODEL_H
+#define SI_SOLVE_MODEL_H
+
+#include "solve/watch.h"
+#include "step/crew.h"
+
+enum { SI_MAX_LINKS = 400000 };
+
+typedef struct {
+    si_context *context;
+    si_problem *problem; /* the solver's own copy, whose tape grows */
+    si_equation equation;
+    si_crew *crew;
+    si_watch watch; /* of the problem's own f */
+} si_model;
+
+/* NULL if out of memory. */
+si_model *si_model_new(si_context *context, si_problem *problem, si_node f, si_node first_condition,
+                       si_node second_condition);
+si_model *si_model_of(si_context *context, si_problem *problem);
+void si_model_free(si_model *model);
+
+/* Raises the precision of the mesh to at least `bits`, with its ends on those of the interval,
+ * and prepares the crew and the watch for it. */
+si_status si_model_fit(si_model *model, si_mesh *mesh, double bits);
+/* Flags the links on which f is singular. Unless it is NULL, *hazards gets si_watch_hazards. */
+si_status si_model_mark_singular(double **hazards, si_model *model, si_mesh *mesh);
+/* The node that is the value of `field`, u or u', where a condition alone fixes it; or SI_NO_NODE.
+ */
+si_node si_model_fixed_value(const si_model *model, size_t condition, si_field field);
+/* f and its derivatives at a knot, as outputs of the jet returned. */
+const si_jet *si_model_terms(const si_model *model, mpfr_srcptr knot);
+
+#endif

@@ -1,0 +1,156 @@
+#include "solve/rough.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "solve/adapt.h"
+#include "step/collocation.h"
+
+/* Stiff links cancel log2 |z| bits, and short ones the bits of their position. */
+static si_status fit(si_model *model, si_mesh *mesh)
+{
+    enum { GUARD_BITS = 48 };
+    double stiffness = 1;
+    for (size_t i = 0; i + 1 < mesh->count; i++)
+        if (mesh->links[i].state)
+            stiffness = fmax(stiffness, mesh->links[i].state->modes.fastest);
+    model->crew->bits = SI_ROUGH_BITS;
+    model->crew->block_prec = SI_ROUGH_PREC;
+    const double lost = fmax(2 * log2(stiffness), si_mesh_position_bits(mesh));
+    return si_model_fit(model, mesh, fmax(SI_ROUGH_PREC, SI_ROUGH_BITS + lost + GUARD_BITS));
+}
+
+si_status si_rough_find_features(bool *changed, si_model *model, si_mesh *mesh, bool x_only)
+{
+    enum { MOST_SCANS = 12 };
+    si_status status = SI_OK;
+    bool cut = true;
+    *changed = false;
+    for (int scans = 0; status == SI_OK && cut && scans < MOST_SCANS; scans++) {
+        si_plan *const plans = si_plans_new(mesh);
+        status = plans ? si_plan_for_features(plans, model, mesh, x_only) : SI_OK;
+        if (status == SI_OK)
+            status = si_remesh(&cut, model, mesh, plans);
+        else
+            free(plans);
+        *changed |= cut;
+    }
+    return status;
+}
+
+static si_status survey_link(si_work *work, size_t i, void *data)
+{
+    const si_mesh *const mesh = data;
+    SI_TEMPS(numbers, 2 + 2 * (size_t)SI_BLOCK_WIDTH, work->crew->block_prec);
+    return mesh->links[i].kind->evaluate(work, mesh, i, numbers, numbers + 2);
+}
+
+static si_status follow_modes(bool *changed, si_newton_report *report, si_model *model,
+                              si_mesh *mesh)
+{
+    si_status status = fit(model, mesh);
+    if (status == SI_OK)
+        status = si_crew_run(model->crew, mesh, survey_link, mesh, &report->failed);
+    report->undefined = status == SI_NO_SOLUTION;
+    if (status == SI_OK)
+        status = si_model_mark_singular(NULL, model, mesh);
+    if (status != SI_OK)
+        return status;
+    si_plan *const plans = si_plans_new(mesh);
+    if (plans) {
+        si_plan_for_modes(plans, mesh);
+        si_plan_grading(plans, mesh);
+    }
+    return si_remesh(changed, model, mesh, plans);
+}
+
+si_status si_rough_prepare(si_newton_report *report, si_model *model, si_mesh *mesh)
+{
+    enum { MOST_SURVEYS = 200 };
+    *report = (si_newton_report){.failed = SIZE_MAX};
+    bool changed = true;
+    si_status status = fit(model, mesh);
+    if (status != SI_OK)
+        return status;
+    si_plan *const plans = si_plans_new(mesh);
+    for (size_t i = 0; plans && i + 1 < mesh->count; i++) {
+        plans[i].kind = &si_collocation;
+        plans[i].order = SI_ROUGH_ORDER;
+    }
+    status = si_remesh(NULL, model, mesh, plans);
+    if (status == SI_OK)
+        status = si_rough_find_features(&changed, model, mesh, true);
+    changed = true;
+    for (int surveys = 0; status == SI_OK && changed && surveys < MOST_SURVEYS; surveys++)
+        status = follow_modes(&changed, report, model, mesh);
+    return status;
+}
+
+si_status si_rough_adapt(bool *changed, si_model *model, si_mesh *mesh, bool inverse, bool tidy)
+{
+    const si_status status = si_model_mark_singular(NULL, model, mesh);
+    if (status != SI_OK)
+        return status;
+    const si_sizes sizes = si_mesh_sizes(mesh);
+    si_mesh_set_floors(mesh, &sizes);
+    si_plan *const plans = si_plans_new(mesh);
+    if (plans) {
+        if (inverse)
+            si_plan_charts(plans, mesh);
+        si_plan_for_bits(plans, mesh, SI_ROUGH_BITS);
+        si_plan_for_modes(plans, mesh);
+        si_plan_grading(plans, mesh);
+        if (tidy)
+            si_plan_coarsening(plans, mesh, SI_ROUGH_BITS);
+    }
+    return si_remesh(changed, model, mesh, plans);
+}
+
+/* Iterates that shrink towards u = 0 would never settle relative to their own size. */
+static void snap_to_zero(const si_model *model, si_mesh *mesh, const si_sizes *before)
+{
+    enum { SHRINKAGE = 30 };
+    if (before->zero || si_mesh_sizes(mesh).u > before->u - SHRINKAGE)
+        return;
+    si_tape *const tape = model->problem->tape;
+    const si_node zero = si_tape_integer(tape, 0);
+    const si_node x_u_du[] = {si_tape_input(tape, SI_IN_X), zero, zero};
+    const si_node roots[] = {model->equation.terms[SI_STRAIGHT][SI_G],
+                             model->equation.conditions[0][0], model->equation.conditions[1][0]};
+    for (size_t k = 0; k < 3; k++)
+        if (!si_tape_is(tape, si_tape_substitute(tape, roots[k], x_u_du, 3), 0))
+            return;
+    for (size_t i = 0; i < mesh->count; i++) {
+        mpfr_set_zero(si_knot(mesh, i) + SI_U, 1);
+        mpfr_set_zero(si_knot(mesh, i) + SI_DU, 1);
+        si_knot_complete(si_knot(mesh, i));
+        const si_link_state *const state = i > 0 ? mesh->links[i - 1].state : NULL;
+        if (state)
+            si_vec_zero(state->numbers, SI_STATE_SERIES * (state->order + 2));
+    }
+}
+
+si_status si_rough_solve(si_newton_report *report, si_model *model, si_mesh *mesh,
+                         const si_effort *effort)
+{
+    const size_t most_knots = 16 * mesh->count + 4000;
+    for (int round = 0; round < effort->rounds && mesh->count <= most_knots; round++) {
+        si_newton_report latest = {.failed = SIZE_MAX};
+        const si_sizes before = si_mesh_sizes(mesh);
+        si_status status = fit(model, mesh);
+        if (status == SI_OK)
+            status = si_newton_damped(&latest, model->crew, mesh, effort->iterations,
+                                      effort->least_fraction);
+        if (round == 0 || status != SI_OK)
+            *report = latest;
+        bool changed = false;
+        if (status == SI_OK) {
+            snap_to_zero(model, mesh, &before);
+            status = si_rough_adapt(&changed, model, mesh, effort->inverse, false);
+        }
+        if (status != SI_OK || !changed)
+            return status;
+    }
+    report->unresolved = true;
+    return SI_NO_SOLUTION;
+}

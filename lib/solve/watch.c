@@ -1,0 +1,156 @@
+#include "solve/watch.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "problem/problem.h"
+
+static bool add(si_watch *watch, const si_tape *tape, si_node argument, si_watch_kind kind)
+{
+    if (argument == SI_NO_NODE)
+        return false;
+    if (tape->entries[argument].uses == 0)
+        return true;
+    for (size_t i = 0; i < watch->count; i++)
+        if (watch->arguments[i] == argument && watch->kinds[i] == kind)
+            return true;
+    watch->arguments[watch->count] = argument;
+    watch->kinds[watch->count++] = kind;
+    return true;
+}
+
+/* Watches the arguments of one node. `vanishing` flags the nodes whose zeros are singular; a
+ * product passes the flag to its factors, and a function that has no zero drops it. */
+static bool watch_node(si_watch *watch, si_tape *tape, si_node node, bool *vanishing)
+{
+    const si_entry entry = tape->entries[node];
+    const si_node one = si_tape_integer(tape, 1);
+    bool passed = false;
+    bool ok = true;
+    switch (entry.op) {
+    case SI_OP_MUL:
+        vanishing[entry.b] |= vanishing[node];
+        /* fall through */
+    case SI_OP_NEG:
+        vanishing[entry.a] |= vanishing[node];
+        passed = true;
+        break;
+    case SI_OP_DIV:
+        vanishing[entry.a] |= vanishing[node];
+        vanishing[entry.b] = passed = true;
+        break;
+    case SI_OP_POW: {
+        const si_node square = si_tape_binary(tape, SI_OP_MUL, entry.a, entry.a);
+        const si_node logarithm = si_tape_unary(tape, SI_OP_LOG, square);
+        ok = add(watch, tape, si_tape_binary(tape, SI_OP_MUL, entry.b, logarithm), SI_WATCH_PEAK);
+    } /* fall through */
+    case SI_OP_SQRT:
+        vanishing[entry.a] = passed = true;
+        break;
+    case SI_OP_LOG:
+        vanishing[entry.a] = true;
+        break;
+    case SI_OP_EXP:
+        return add(watch, tape, entry.a, SI_WATCH_PEAK);
+    case SI_OP_COSH:
+        return add(watch, tape, entry.a, SI_WATCH_STEP);
+    case SI_OP_SINH:
+    case SI_OP_TANH:
+    case SI_OP_ATAN:
+    case SI_OP_ASINH:
+    case SI_OP_ERF:
+        ok = add(watch, tape, entry.a, SI_WATCH_STEP);
+        break;
+    case SI_OP_TAN:
+        ok = add(watch, tape, si_tape_unary(tape, SI_OP_COS, entry.a), SI_WATCH_POLE);
+        break;
+    case SI_OP_ASIN:
+    case SI_OP_ACOS:
+    case SI_OP_ACOSH:
+    case SI_OP_ATANH: {
+        const si_node square = si_tape_binary(tape, SI_OP_MUL, entry.a, entry.a);
+        ok = add(watch, tape, si_tape_binary(tape, SI_OP_SUB, one, square), SI_WATCH_POLE);
+        break;
+    }
+    default:
+        break;
+    }
+    return ok && (passed || !vanishing[node] || add(watch, tape, node, SI_WATCH_POLE));
+}
+
+bool si_watch_init(si_watch *watch, si_tape *tape, si_node f)
+{
+    const size_t nodes = (size_t)f + 1;
+    *watch = (si_watch){.arguments = calloc(2 * nodes, sizeof(si_node)),
+                        .kinds = calloc(2 * nodes, sizeof(si_watch_kind)),
+                        .tape = tape};
+    bool *const reached = si_tape_reach(tape, f);
+    bool *const vanishing = calloc(nodes, sizeof *vanishing);
+    bool ok = watch->arguments && watch->kinds && reached && vanishing;
+    for (si_node node = f; ok && node >= 0; node--)
+        if (reached[node] && tape->entries[node].uses != 0)
+            ok = watch_node(watch, tape, node, vanishing);
+    free(reached);
+    free(vanishing);
+    return ok;
+}
+
+void si_watch_clear(si_watch *watch)
+{
+    free(watch->arguments);
+    free(watch->kinds);
+    si_jet_free(watch->jet);
+}
+
+bool si_watch_reserve(si_watch *watch, si_tape *tape, mpfr_prec_t prec)
+{
+    if (watch->jet && watch->prec == prec)
+        return true;
+    const si_jet_plan plan = {.outputs = watch->arguments,
+                              .output_count = watch->count,
+                              .main_count = watch->count,
+                              .prec = prec};
+    si_jet_free(watch->jet);
+    watch->jet = si_jet_new(tape, &plan);
+    watch->prec = prec;
+    return watch->jet != NULL;
+}
+
+void si_watch_look(const si_watch *watch, mpfr_srcptr knot)
+{
+    mpfr_set(si_jet_input(watch->jet, SI_IN_X), knot + SI_X, MPFR_RNDN);
+    mpfr_set(si_jet_input(watch->jet, SI_IN_U), knot + SI_U, MPFR_RNDN);
+    mpfr_set(si_jet_input(watch->jet, SI_IN_DU), knot + SI_DU, MPFR_RNDN);
+    si_jet_run(watch->jet, 0, 0, watch->prec);
+}
+
+static double ratio_of(mpfr_srcptr a, mpfr_srcptr b)
+{
+    if (!mpfr_regular_p(a) || !mpfr_regular_p(b) || mpfr_signbit(a) != mpfr_signbit(b))
+        return INFINITY;
+    return fabs(si_log2(a) - si_log2(b));
+}
+
+double *si_watch_hazards(const si_watch *watch, const si_mesh *mesh)
+{
+    double *hazards = calloc(mesh->count, sizeof *hazards);
+    mpfr_ptr last = si_vec_new(watch->count, 63);
+    bool has_poles = false;
+    for (size_t k = 0; k < watch->count; k++)
+        has_poles |= watch->kinds[k] == SI_WATCH_POLE;
+    if (!last) {
+        free(hazards);
+        hazards = NULL;
+    }
+    for (size_t i = 0; hazards && has_poles && i < mesh->count; i++) {
+        si_watch_look(watch, si_knot(mesh, i));
+        for (size_t k = 0; k < watch->count; k++) {
+            mpfr_srcptr value = si_jet_output(watch->jet, k);
+            if (i > 0 && watch->kinds[k] == SI_WATCH_POLE)
+                hazards[i - 1] = fmax(hazards[i - 1], ratio_of(last + k, value));
+            mpfr_set(last + k, value, MPFR_RNDN);
+        }
+    }
+    si_vec_free(last);
+    return hazards;
+}

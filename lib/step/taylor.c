@@ -1,0 +1,108 @@
+#include "step/taylor.h"
+
+#include <math.h>
+
+#include "step/expansion.h"
+
+/* Work per unit length is least when each term is e^-2 times the last. */
+static const double RATE = 2 * M_LOG2E;
+static const double STIFFNESS_PER_ORDER = 1.0 / 16;
+
+size_t si_taylor_order(double bits)
+{
+    return (size_t)ceil(bits / RATE) + 2;
+}
+
+const si_expansion *si_taylor_expand(si_work *work, const si_mesh *mesh, size_t i, si_chart chart,
+                                     size_t order)
+{
+    si_expansion *const expansion = work->expansions;
+    if (expansion->knot == i && expansion->chart == chart)
+        return expansion;
+    const si_series_use use = {
+        .order = order, .rate = RATE - 0.5, .stiffness = STIFFNESS_PER_ORDER * (double)order};
+    expansion->knot = si_expand(expansion, work, si_knot(mesh, i), chart, &use) ? i : SIZE_MAX;
+    return expansion->knot == i ? expansion : NULL;
+}
+
+/* Term k must lie below some earlier term by the bits that its precision was cut, and the last
+ * ones by all the bits. */
+static double series_reach(mpfr_srcptr series, size_t order, double bits, double least_first)
+{
+    enum { GUARD_BITS = 4 };
+    double sizes[order + 2];
+    double reach = INFINITY;
+    double hump = 0;
+    sizes[0] = fmax(si_log2(series), least_first);
+    for (size_t k = 1; k <= order + 1; k++) {
+        sizes[k] = si_log2(series + k);
+        hump += log2((double)k / fmax(STIFFNESS_PER_ORDER * (double)order, 1));
+        const double drop =
+            k >= order ? bits : fmin(hump, bits * (double)k / (double)order) - GUARD_BITS;
+        double longest = -INFINITY;
+        for (size_t j = 0; j < k && drop > 0; j++)
+            longest = fmax(longest, (sizes[j] - sizes[k] - drop) / (double)(k - j));
+        reach = longest > -INFINITY ? fmin(reach, longest) : reach;
+    }
+    return reach;
+}
+
+double si_taylor_reach(const si_expansion *expansion, size_t order, double bits)
+{
+    return fmin(
+        series_reach(expansion->y, order, bits, -INFINITY),
+        series_reach(expansion->w, order, bits, expansion->chart == SI_INVERSE ? 0 : -INFINITY));
+}
+
+static void horner(mpfr_ptr result, mpfr_srcptr series, size_t order, mpfr_srcptr step)
+{
+    mpfr_set(result, series + order + 1, MPFR_RNDN);
+    for (size_t k = order + 1; k-- > 0;) {
+        mpfr_mul(result, result, step, MPFR_RNDN);
+        mpfr_add(result, result, series + k, MPFR_RNDN);
+    }
+}
+
+static void interpolate(mpfr_ptr y, mpfr_ptr w, si_work *work, const si_mesh *mesh, size_t i,
+                        mpfr_srcptr theta)
+{
+    const size_t order = mesh->links[i].state->order;
+    const si_expansion *const expansion =
+        si_taylor_expand(work, mesh, i, mesh->links[i].chart, order);
+    SI_TEMP(step, mpfr_get_prec(y));
+    si_chart_link(NULL, step, mesh, i);
+    mpfr_mul(step, step, theta, MPFR_RNDN);
+    if (!expansion)
+        mpfr_set_nan(step);
+    horner(y, work->expansions->y, order, step);
+    horner(w, work->expansions->w, order, step);
+}
+
+const si_step_kind si_taylor = {.interpolate = interpolate};
+
+/* The defect h (w' - g), relative to the terms of the series and to what rounding does to g. */
+double si_taylor_bits(si_work *work, const si_mesh *mesh, size_t i)
+{
+    const si_link *const link = &mesh->links[i];
+    const size_t order = link->state->order;
+    const si_expansion *const expansion = si_taylor_expand(work, mesh, i, link->chart, order);
+    SI_TEMPS(ends, 2 * (size_t)SI_POINT_SIZE, mesh->prec);
+    SI_TEMP(h, mesh->prec);
+    SI_TEMPS(sum, 2, mesh->prec);
+    si_chart_link(ends, h, mesh, i);
+    si_work_load(work, work->values[link->chart], ends + SI_POINT_SIZE,
+                 si_knot_sign(si_knot(mesh, i)));
+    si_jet_run(work->values[link->chart], 0, 0, mesh->prec);
+    const double length = si_log2(h);
+    double size = link->chart == SI_INVERSE ? 0 : si_log2(expansion->y) - length;
+    for (size_t k = order + 1; k > 0; k--) {
+        mpfr_mul(sum, sum, h, MPFR_RNDN);
+        mpfr_mul_ui(sum + 1, expansion->w + k, k, MPFR_RNDN);
+        mpfr_add(sum, sum, sum + 1, MPFR_RNDN);
+        size = fmax(size, si_log2(sum + 1) + (double)k * length);
+    }
+    mpfr_sub(sum, sum, si_jet_output(work->values[link->chart], SI_G), MPFR_RNDN);
+    if (mpfr_zero_p(sum))
+        return INFINITY;
+    return fmax(size, si_log2(expansion->w)) - si_log2(sum) - length;
+}

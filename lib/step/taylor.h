@@ -1,0 +1,18 @@
+/* The explicit Taylor step, for marching: a link is the series at its left knot. */
+#ifndef SI_STEP_TAYLOR_H
+#define SI_STEP_TAYLOR_H
+
+#include "step/crew.h"
+
+extern const si_step_kind si_taylor;
+
+size_t si_taylor_order(double bits);
+/* The series at knot i, in a chart; NULL if it is not finite. */
+const si_expansion *si_taylor_expand(si_work *work, const si_mesh *mesh, size_t i, si_chart chart,
+                                     size_t order);
+/* log2 of the longest step over which it seems good to the crew's bits; +inf if it ends early. */
+double si_taylor_reach(const si_expansion *expansion, size_t order, double bits);
+/* The bits to which link i meets the equation at its right knot. */
+double si_taylor_bits(si_work *work, const si_mesh *mesh, size_t i);
+
+#endif
