@@ -233,7 +233,8 @@ static si_mesh *random_mesh(test_random *random, unsigned kind)
 START_TEST(blocks_match_differences)
 {
     test_random random = {(uint64_t)_i};
-    const fixture f = open_equation("u'' = 3*sinh((1 + x^2)*u) - x*u^2 + cos(3*x)", FINE);
+    const fixture f = open_equation(
+        _i < 32 ? "u'' = 3*sinh((1 + x^2)*u) - x*u^2 + cos(3*x)" : "u'' = 2*sinh(2*u)", FINE);
     si_work work = {.scheme = f.stepper};
     si_mesh *const mesh = random_mesh(&random, (unsigned)_i);
     SI_TEMPS(block, (size_t)2 * SI_BLOCK_WIDTH, PREC);
@@ -262,7 +263,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, v_is_an_integral, 0, sizeof V_CASES / sizeof *V_CASES);
     tcase_add_test(tests, an_endless_step_is_refused);
     tcase_add_loop_test(tests, n_is_derived_from_the_text, 0, sizeof FORMS / sizeof *FORMS);
-    tcase_add_loop_test(tests, blocks_match_differences, 0, 32);
+    tcase_add_loop_test(tests, blocks_match_differences, 0, 64);
     suite_add_tcase(suite, tests);
     return suite;
 }

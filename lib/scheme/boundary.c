@@ -15,28 +15,22 @@ static bool stores_mesh(const si_context *context)
 /* The faults that can be found without solving anything. */
 static si_result check_input(si_job *job)
 {
-    SI_TEMPS(ends, 3, si_job_most_prec(job));
+    SI_TEMPS(ends, 3, si_job_full_prec(job) + 1024);
     for (size_t side = 0; side < 2; side++)
         if (!si_tape_constant(ends + side, job->form.tape, job->problem->conditions[side].place))
             return si_out_of_memory(job->context);
     mpfr_sub(ends + 2, ends + 1, ends, MPFR_RNDN);
     job->width = si_log2(ends + 2);
     const si_result status = si_job_limit_knots(job, job->width, stores_mesh(job->context));
-    return status == SI_OK ? si_job_take_points(job, ends, ends + 1) : status;
+    return status == SI_OK
+               ? si_places_read(&job->places, job->problem, job->context, ends, ends + 1)
+               : status;
 }
 
+/* The scheme can have solutions where the problem has none, so it is not tried alone. */
 static si_result find_truth(si_job *job)
 {
-    si_context settings = si_truth_settings(job->context);
-    const si_result status =
-        si_truth_accept(job, &settings, si_default_solve(&job->truth, &settings, job->problem));
-    if (status != SI_NO_SOLUTION)
-        return status;
-    si_job_remark(job,
-                  "the distance from the true solution is unknown, and there may be none; the "
-                  "default mode says: %s",
-                  settings.message);
-    return SI_OK;
+    return si_truth_accept(job, si_default_solve(&job->truth, &job->settings, job->problem));
 }
 
 static si_result shoot(si_job *job)
@@ -62,10 +56,7 @@ static si_result shoot(si_job *job)
             context->message);
     if (reason[0])
         si_remark(context, "; in single shooting, %s", reason);
-    if (job->truth)
-        si_remark(context, ". Try a smaller step, or the default mode (no --step)");
-    else
-        si_remark(context, ". Nor does the default mode find one");
+    si_remark(context, ". Try a smaller step, or the default mode (no --step)");
     return status;
 }
 

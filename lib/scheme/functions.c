@@ -94,19 +94,21 @@ static mpfr_exp_t product_size(mpfr_srcptr scaled, const series *from, size_t k)
     return larger(direct, drift_size(scaled, from, k));
 }
 
-/* term = start + b d_k + k a d_(k-1), leaving out a last part that is below 2^negligible */
-static void add_products(mpfr_ptr term, mpfr_srcptr start, mpfr_srcptr scaled, const series *from,
-                         size_t k, mpfr_exp_t negligible)
+/* term += b d_k + k a d_(k-1), leaving out a last part that is below 2^negligible */
+static void add_products(mpfr_ptr term, mpfr_srcptr scaled, const series *from, size_t k,
+                         mpfr_exp_t negligible)
 {
-    if (k >= from->count) {
-        mpfr_set(term, start, MPFR_RNDN);
-    } else if (drift_size(scaled, from, k) <= negligible) {
-        si_dot_add(term, start, false, scaled + SI_ARG_B, 1, from->d + k, 1, 1);
-    } else {
+    if (k >= from->count)
+        return;
+    if (drift_size(scaled, from, k) > negligible) {
         SI_TEMP(drift, mpfr_get_prec(term));
         mpfr_mul_ui(drift, scaled + SI_ARG_A, k, MPFR_RNDN);
         const __mpfr_struct factors[] = {*drift, scaled[SI_ARG_B]};
-        si_dot_add(term, start, false, factors, 1, from->d + k - 1, 1, 2);
+        si_dot_add(term, term, false, factors, 1, from->d + k - 1, 1, 2);
+    } else if (mpfr_zero_p(term)) {
+        mpfr_mul(term, scaled + SI_ARG_B, from->d + k, MPFR_RNDN);
+    } else {
+        si_dot_add(term, term, false, scaled + SI_ARG_B, 1, from->d + k, 1, 1);
     }
 }
 
@@ -115,13 +117,13 @@ static void expand(series *s, const si_functions *functions)
 {
     const size_t m = s->order;
     mpfr_exp_t top = size_of(s->d + m - 1); /* the largest term of the slope */
+    mpfr_srcptr scaled = s->base ? s->base->scaled : s->scaled;
     size_t small = 0;
     for (s->count = m; s->count < functions->most_terms && (small < 3 || s->count < LEAST_TERMS);) {
         const size_t k = s->count - m;
         mpfr_ptr term = s->d + s->count;
         mpfr_srcptr forcing = m == 2 && k < 2 ? s->scaled + SI_ARG_E + k : NULL;
-        mpfr_exp_t size =
-            larger(product_size(s->scaled, s, k), forcing ? size_of(forcing) : NOTHING);
+        mpfr_exp_t size = larger(product_size(scaled, s, k), forcing ? size_of(forcing) : NOTHING);
         if (s->base)
             size = larger(size, product_size(s->scaled, s->base, k));
         const mpfr_exp_t weight = mpfr_get_exp(functions->weights + k + 1);
@@ -130,9 +132,11 @@ static void expand(series *s, const si_functions *functions)
         small = bits <= 0 ? small + 1 : 0;
         si_reset(term, bits <= 0 ? 1 : (bits | 63) < s->prec ? bits | 63 : s->prec);
         if (bits > 0) {
-            add_products(term, forcing, s->base ? s->base->scaled : s->scaled, s, k, negligible);
+            if (forcing)
+                mpfr_set(term, forcing, MPFR_RNDN);
+            add_products(term, scaled, s, k, negligible);
             if (s->base)
-                add_products(term, term, s->scaled, s->base, k, negligible);
+                add_products(term, s->scaled, s->base, k, negligible);
             top = larger(top, size_of(term) + weight);
         }
         s->count++;

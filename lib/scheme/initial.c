@@ -6,10 +6,12 @@
 #include "scheme/scheme.h"
 #include "scheme/trace.h"
 #include "scheme/truth.h"
+#include "solve/conditions.h"
+#include "solve/curves.h"
 
 typedef struct {
     si_job job;
-    si_node slope, until; /* the slope may be SI_NO_NODE */
+    si_node until;
     si_field field;
     int direction; /* in x; 0 if the start is the end */
 } course;
@@ -18,17 +20,14 @@ typedef struct {
 static unsigned set_start(mpfr_ptr knot, const course *c)
 {
     const si_job *const job = &c->job;
-    const si_problem *const problem = job->problem;
+    const si_equation *const equation = &job->truth->curves->model->equation;
+    const si_node first = equation->conditions[0][0];
+    const si_node second = equation->conditions[1][0];
     si_vec_set(knot, job->truth->values, SI_KNOT_SIZE);
-    if (!si_tape_constant(knot + SI_X, job->form.tape, problem->conditions[0].place) ||
-        (c->slope != SI_NO_NODE && !si_tape_constant(knot + SI_DU, job->form.tape, c->slope)))
+    si_conditions_meet(knot, equation->tape, first, second);
+    if (!si_tape_constant(knot + SI_X, job->form.tape, job->problem->conditions[0].place))
         mpfr_set_nan(knot + SI_U);
-    else if (c->slope == SI_NO_NODE)
-        si_end_meet_both(knot, job);
-    else
-        si_end_meet(knot, job, problem->one_end && (si_end_given(job, 0) >> SI_DU & 1U), SI_U);
-    const unsigned given = si_end_given(job, 0) | (problem->one_end ? si_end_given(job, 1) : 0);
-    return given | (unsigned)(c->slope != SI_NO_NODE) << SI_DU;
+    return si_given_by(equation->tape, first) | si_given_by(equation->tape, second);
 }
 
 static bool has_strayed(const course *c, const si_march *march)
@@ -107,22 +106,17 @@ static si_result march_until_agreed(course *c)
     return status;
 }
 
-/* Reads the slope and the goal, which the default mode has accepted. */
-static si_result read_course(course *c, const char *slope, const char *until)
+/* Reads the goal, which the default mode has accepted. */
+static si_result read_course(course *c, const char *until)
 {
     si_job *const job = &c->job;
-    si_result status = SI_OK;
-    c->slope = SI_NO_NODE;
     c->until = job->problem->conditions[1].place;
-    if (slope)
-        status =
-            si_problem_expression(&c->slope, job->problem, job->context, slope, false, "slope");
-    if (until && status == SI_OK)
-        status =
-            si_problem_expression(&c->until, job->problem, job->context, until, false, "until");
+    const si_result status = until ? si_problem_expression(&c->until, job->problem, job->context,
+                                                           until, false, "the end")
+                                   : SI_OK;
     if (status != SI_OK)
         return status;
-    SI_TEMPS(ends, 3, si_job_most_prec(job));
+    SI_TEMPS(ends, 3, si_job_full_prec(job) + 1024);
     mpfr_srcptr true_end = si_point_value(job->truth, job->truth->point_count - 1, SI_X);
     mpfr_set(ends + 1, true_end, MPFR_RNDN);
     if (!si_tape_constant(ends, job->form.tape, job->problem->conditions[0].place) ||
@@ -131,7 +125,7 @@ static si_result read_course(course *c, const char *slope, const char *until)
     mpfr_sub(ends + 2, true_end, job->truth->values + SI_X, MPFR_RNDN);
     c->direction = mpfr_sgn(ends + 2);
     job->width = si_log2(ends + 2);
-    return si_job_take_points(job, ends, ends + 1);
+    return si_places_read(&job->places, job->problem, job->context, ends, ends + 1);
 }
 
 si_result si_scheme_ivp(si_solution **solution, si_context *context, const si_problem *problem,
@@ -139,14 +133,12 @@ si_result si_scheme_ivp(si_solution **solution, si_context *context, const si_pr
 {
     course c = {.field = until ? field : SI_X};
     si_job *const job = &c.job;
-    si_context settings = si_truth_settings(context);
     si_result status = si_job_open(job, context, problem);
     if (status == SI_OK)
         status = si_truth_accept(
-            job, &settings,
-            si_default_ivp(&job->truth, &settings, job->problem, slope, field, until));
+            job, si_default_ivp(&job->truth, &job->settings, job->problem, slope, field, until));
     if (status == SI_OK)
-        status = read_course(&c, slope, until);
+        status = read_course(&c, until);
     if (status == SI_OK)
         status = si_truth_survey(job, context->keep_mesh);
     if (status == SI_OK)

@@ -9,15 +9,29 @@
 
 enum {
     MOST_KNOTS = 250000000,
+    LEAST_TRUE_PREC = 96,
+    MOST_TRUE_PREC = 512,
     GUARD_BITS = 28,
     MOST_EXTRA_BITS = 4096,
     SAFETY_BITS = 3,
     BYTES_A_KNOT = 900 /* and three for each bit */
 };
 
+/* The settings share the context's storage. */
+static si_context default_settings(const si_context *context)
+{
+    si_context settings = *context;
+    settings.precision = si_job_true_prec(context);
+    settings.guard = -1;
+    settings.step = NULL;
+    settings.message[0] = '\0';
+    return settings;
+}
+
 si_result si_job_open(si_job *job, si_context *context, const si_problem *problem)
 {
     *job = (si_job){.context = context, .problem = si_problem_copy(problem)};
+    job->settings = default_settings(context);
     job->range = si_vec_new(2, SI_ERROR_PREC);
     if (!job->problem || !job->range)
         return si_out_of_memory(context);
@@ -44,58 +58,7 @@ void si_job_close(si_job *job)
     si_solution_free(job->truth);
     si_problem_free(job->problem);
     si_vec_free(job->range);
-    free(job->points);
-}
-
-typedef struct {
-    mpfr_srcptr value;
-    si_node node;
-} place;
-
-static int compare_places(const void *a, const void *b)
-{
-    return mpfr_cmp(((const place *)a)->value, ((const place *)b)->value);
-}
-
-static si_result read_places(place *places, mpfr_ptr values, si_job *job)
-{
-    si_context *const context = job->context;
-    for (size_t i = 0; i < context->point_count; i++) {
-        const si_result status = si_problem_expression(&places[i].node, job->problem, context,
-                                                       context->points[i], false, "the point");
-        if (status != SI_OK)
-            return status;
-        if (!si_tape_constant(values + i, job->form.tape, places[i].node))
-            return si_out_of_memory(context);
-        places[i].value = values + i;
-    }
-    qsort(places, context->point_count, sizeof *places, compare_places);
-    return SI_OK;
-}
-
-si_result si_job_take_points(si_job *job, mpfr_srcptr from, mpfr_srcptr to)
-{
-    const size_t count = job->context->point_count;
-    place *const places = calloc(count + 1, sizeof *places);
-    mpfr_ptr values = si_vec_new(count, mpfr_get_prec(from));
-    job->points = calloc(count + 1, sizeof *job->points);
-    si_result status = SI_OK;
-    if (!places || !values || !job->points)
-        status = si_out_of_memory(job->context);
-    else if ((status = read_places(places, values, job)) == SI_OK)
-        for (size_t i = 0; status == SI_OK && i < count; i++) {
-            mpfr_srcptr x = places[i].value;
-            const int outside = mpfr_cmp(x, from) * mpfr_cmp(x, to);
-            if (outside > 0)
-                status = si_fail(job->context, SI_BAD_INPUT,
-                                 "the point %.10Rg is outside the interval from %.10Rg to %.10Rg",
-                                 x, from, to);
-            if (outside < 0 && (i == 0 || !mpfr_equal_p(x, places[i - 1].value)))
-                job->points[job->point_count++] = places[i].node;
-        }
-    free(places);
-    si_vec_free(values);
-    return status;
+    free(job->places.nodes);
 }
 
 void si_job_remark(si_job *job, const char *format, ...)
@@ -136,6 +99,11 @@ si_result si_job_too_many_knots(const si_job *job, double size)
 bool si_job_strayed(const si_job *job, mpfr_srcptr knot)
 {
     return mpfr_less_p(knot + SI_U, job->range) || mpfr_greater_p(knot + SI_U, job->range + 1);
+}
+
+mpfr_prec_t si_job_true_prec(const si_context *context)
+{
+    return (mpfr_prec_t)fmin(fmax((double)context->precision, LEAST_TRUE_PREC), MOST_TRUE_PREC);
 }
 
 mpfr_prec_t si_job_full_prec(const si_job *job)

@@ -4,6 +4,7 @@
 
 #include "scheme/form.h"
 #include "scheme/outcome.h"
+#include "solve/places.h"
 
 enum { SI_CHECK_BITS = 32 }; /* the least by which two computations differ in precision */
 
@@ -13,11 +14,11 @@ typedef struct {
     si_form form;
     si_node step;
     double step_size, width; /* log2 of h and of b - a */
-    si_node *points;         /* in order of x, between the ends */
-    size_t point_count;
+    si_places places;
     size_t most_knots;
-    si_solution *truth; /* by the default mode; NULL if that found none */
-    mpfr_ptr range;     /* the least and the largest u that a march may reach */
+    si_context settings; /* for the default mode */
+    si_solution *truth;  /* by the default mode */
+    mpfr_ptr range;      /* the least and the largest u that a march may reach */
     /* The two latest computations, and one in the arithmetic of a fixed guard. */
     si_outcome best, other, rounded;
     char remarks[SI_MESSAGE_SIZE / 2];
@@ -26,8 +27,6 @@ typedef struct {
 /* Checks the equation and the step. In any case si_job_close follows. */
 si_result si_job_open(si_job *job, si_context *context, const si_problem *problem);
 void si_job_close(si_job *job);
-/* Sorts the context's points and keeps those strictly between two values of x. */
-si_result si_job_take_points(si_job *job, mpfr_srcptr from, mpfr_srcptr to);
 /* Adds a line to what is said about the result, with printf's formats. */
 void si_job_remark(si_job *job, const char *format, ...);
 
@@ -40,6 +39,8 @@ bool si_job_strayed(const si_job *job, mpfr_srcptr knot);
 
 /* ---- Precisions ---- */
 
+/* That of the true solution. */
+mpfr_prec_t si_job_true_prec(const si_context *context);
 /* That which should give all the digits, and the most that is tried. */
 mpfr_prec_t si_job_full_prec(const si_job *job);
 mpfr_prec_t si_job_most_prec(const si_job *job);

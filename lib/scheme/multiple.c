@@ -18,7 +18,7 @@ enum {
     NOISE_BITS = 16,
     MOST_ROUNDS = 80,
     MOST_RECHARTS = 3, /* of a converged mesh: a knot in a jump would change its chart for ever */
-    TRUE_SAMPLES = 2000
+    SAMPLES = 2000
 };
 
 typedef struct {
@@ -74,7 +74,6 @@ static si_result shape(newton *n, mpfr_prec_t block_prec)
     const size_t most = (size_t)fmin(8 * (double)n->mesh->count + 1e5, (double)job->most_knots);
     si_result status = set_precision(n, SHAPING_PREC, block_prec);
     n->crew->bits = SHAPING_BITS;
-    n->crew->digits = 0;
     bool changed = true;
     if (status == SI_OK)
         status = si_tidy_knots(&changed, n->mesh, job, true, most);
@@ -118,7 +117,7 @@ static si_result read_outcome(si_outcome *outcome, const newton *n)
 }
 
 /* Brings the mesh to all of `prec` bits. The Jacobian needs half the bits that are to be gained. */
-static si_result polish(newton *n, mpfr_prec_t prec)
+static si_result try_polish(si_newton_report *report, newton *n, mpfr_prec_t prec)
 {
     const double gain = (double)prec - n->crew->bits;
     const mpfr_prec_t block_prec = si_round_prec(gain / 2 + NOISE_BITS + n->lost_bits);
@@ -128,13 +127,24 @@ static si_result polish(newton *n, mpfr_prec_t prec)
     pin_ends(n);
     for (size_t i = 0; i + 1 < n->mesh->count; i++)
         n->mesh->links[i].relative = true;
-    si_newton_report report;
     double *noise = NULL;
     n->crew->bits = (double)(prec - NOISE_BITS);
-    status = si_newton_polish(&report, &noise, n->crew, n->mesh);
+    status = si_newton_polish(report, &noise, n->crew, n->mesh);
     free(noise);
-    n->lost_bits = fmax(report.lost_bits - NOISE_BITS, 0);
-    n->crew->digits = si_digits_of(prec < n->job->context->precision ? prec : 0);
+    n->lost_bits = fmax(report->lost_bits - NOISE_BITS, 0);
+    return status;
+}
+
+/* The same, with more bits if the conditioning uses them all up. */
+static si_result polish(newton *n, mpfr_prec_t prec)
+{
+    si_newton_report report = {0};
+    si_result status = try_polish(&report, n, prec);
+    while (status == SI_OK && report.swamped) {
+        n->lost_bits = 2 * n->lost_bits + SI_CHECK_BITS;
+        prec += SI_CHECK_BITS + (mpfr_prec_t)fmin(n->lost_bits, (double)prec);
+        status = prec < si_job_most_prec(n->job) ? try_polish(&report, n, prec) : SI_NO_SOLUTION;
+    }
     if (status == SI_NO_SOLUTION)
         return si_fail(n->job->context, status, "Newton's method stopped converging at %ld bits",
                        (long)prec);
@@ -148,19 +158,15 @@ static si_result add_digits(newton *n)
     si_outcome_clear(&job->best);
     si_outcome_clear(&job->other);
     n->lost_bits = 0;
-    mpfr_prec_t prec = SHAPING_PREC;
-    si_result status = polish(n, prec);
-    while (status == SI_OK && prec < full) {
-        prec = 3 * prec < full ? 2 * prec + 1 : full;
-        status = polish(n, prec);
-    }
+    si_result status = polish(n, SHAPING_PREC);
+    while (status == SI_OK && n->mesh->prec < full)
+        status = polish(n, 3 * n->mesh->prec < full ? 2 * n->mesh->prec + 1 : full);
     while (status == SI_OK) {
         si_job_retire_best(job);
         status = read_outcome(&job->best, n);
         if (status != SI_OK || si_job_done(job))
             break;
-        prec = si_job_check_prec(job, prec);
-        status = polish(n, prec);
+        status = polish(n, si_job_check_prec(job, n->mesh->prec));
     }
     return status;
 }
@@ -187,9 +193,8 @@ static si_result begin(newton *n, start from)
     if (from == SHOTS)
         return si_rough_shot(&n->mesh, job);
     si_mesh *curve = NULL;
-    si_result status = from == GUESS ? si_outline_guess(&curve, job)
-                       : job->truth  ? si_outline_truth(&curve, job, TRUE_SAMPLES)
-                                     : si_outline_chord(&curve, job);
+    si_result status = from == GUESS ? si_outline_guess(&curve, job, SAMPLES)
+                                     : si_outline_truth(&curve, job, SAMPLES);
     if (curve && si_curve_size(curve) - job->step_size < log2((double)job->most_knots)) {
         n->mesh = si_lay_knots(curve, job, SHAPING_PREC);
         status = n->mesh ? SI_OK : si_out_of_memory(job->context);
@@ -211,7 +216,8 @@ static si_result solve_from(newton *n, start from)
     if (status == SI_OK)
         status = add_digits(n);
     if (status == SI_NO_SOLUTION && from == GUESS)
-        si_job_remark(n->job, "from the guess, %s; another start was used",
+        si_job_remark(n->job,
+                      "from the guess itself %s, so it was started nearer the true solution",
                       n->job->context->message);
     return status;
 }

@@ -7,8 +7,6 @@
 /* The true solution, in about `samples` points or a few for each of its links. */
 si_result si_outline_truth(si_mesh **curve, const si_job *job, size_t samples);
 /* The context's guess, or else the problem's. Sets *curve to NULL if there is neither. */
-si_result si_outline_guess(si_mesh **curve, const si_job *job);
-/* The straight line between the ends. */
-si_result si_outline_chord(si_mesh **curve, const si_job *job);
+si_result si_outline_guess(si_mesh **curve, const si_job *job, size_t samples);
 
 #endif

@@ -7,6 +7,7 @@
 
 #include "scheme/ends.h"
 #include "scheme/trace.h"
+#include "solve/conditions.h"
 
 typedef struct {
     si_trace trace;
@@ -38,10 +39,11 @@ static si_chart choose_chart(flight *f)
 
 static void miss_at_knot(flight *f, mpfr_srcptr knot)
 {
+    const si_problem *const problem = f->gun->job->problem;
     if (f->value_given)
         mpfr_sub(f->shot->miss, knot + SI_U, f->target + SI_U, MPFR_RNDN);
     else
-        si_end_residual(f->shot->miss, f->gun->job, 1, knot);
+        si_condition_residual(f->shot->miss, problem->tape, problem->conditions[1].residual, knot);
 }
 
 /* Ends a shot that has run away, or met a step that cannot be taken. */
@@ -117,7 +119,7 @@ static si_result fly(flight *f, mpfr_ptr target)
     mpfr_set(start + f->gun->unknown, f->shot->s, MPFR_RNDN);
     mpfr_set(f->shot->s, start + f->gun->unknown, MPFR_RNDN);
     if (f->gun->unknown == SI_U)
-        si_end_meet(start, job, 0, SI_DU);
+        si_condition_meet(start, job->form.tape, job->problem->conditions[0].residual, SI_DU);
     si_result status = si_trace_start(&f->trace, si_end_given(job, 0));
     while (status == SI_OK && !f->over)
         status = fly_one_step(f);

@@ -26,20 +26,14 @@ static si_gun new_gun(const si_job *job)
     return (si_gun){.job = job, .unknown = si_end_given(job, 0) >> SI_U & 1U ? SI_DU : SI_U};
 }
 
-/* Starts from the true solution, or else from the chord. Returns log2 of the first bracket. */
+/* Starts from the true solution, rounded so as to be the same at every precision. Returns log2 of
+ * the width of the first bracket. */
 static double first_guess(mpfr_ptr s, const si_gun *gun)
 {
     const si_job *const job = gun->job;
-    SI_TEMPS(ends, (size_t)2 * SI_KNOT_SIZE, 32); /* so few bits are alike at every precision */
-    mpfr_ptr right = ends + SI_KNOT_SIZE;
-    si_end_knot(ends, job, 0);
-    si_end_knot(right, job, 1);
-    if (!job->truth) {
-        mpfr_sub(s, right + SI_U, ends + SI_U, MPFR_RNDN);
-        mpfr_div_d(s, s, exp2(job->width), MPFR_RNDN);
-        return mpfr_regular_p(s) ? si_log2(s) - 3 : 0;
-    }
-    mpfr_set(s, ends + gun->unknown, MPFR_RNDN);
+    SI_TEMP(rounded, 32);
+    mpfr_set(rounded, si_point_value(job->truth, 0, gun->unknown), MPFR_RNDN);
+    mpfr_set(s, rounded, MPFR_RNDN);
     if (mpfr_cmpabs(s, si_point_error(job->truth, 0, gun->unknown)) <= 0)
         mpfr_set_zero(s, 1);
     return (mpfr_zero_p(s) ? 0 : si_log2(s)) + fmin(job->step_size - job->width, -3);
@@ -130,7 +124,7 @@ static mpfr_prec_t next_prec(const secant *m)
 {
     const mpfr_prec_t full = si_job_full_prec(m->job);
     const double expected = fmin(right_bits(m) + m->slope_bits, (double)m->last.prec);
-    const mpfr_prec_t enough = si_round_prec(2 * expected + NOISE_BITS);
+    const mpfr_prec_t enough = (mpfr_prec_t)fmax(2 * expected, 0) + NOISE_BITS;
     const mpfr_prec_t wanted = enough < full ? enough : full;
     return wanted >= m->last.prec + SI_CHECK_BITS ? wanted
                                                   : si_job_check_prec(m->job, m->last.prec);

@@ -27,17 +27,14 @@ void si_trace_clear(si_trace *trace)
 
 static bool points_remain(const si_trace *trace)
 {
-    return trace->report_points && trace->point_index < trace->job->point_count;
+    return trace->report_points && trace->point_index < trace->job->places.count;
 }
 
 static bool load_point(si_trace *trace)
 {
     const si_job *const job = trace->job;
-    if (!points_remain(trace))
-        return true;
-    const size_t i = mpfr_sgn(trace->march.h) > 0 ? trace->point_index
-                                                  : job->point_count - 1 - trace->point_index;
-    return si_tape_constant(trace->point, job->form.tape, job->points[i]);
+    return !points_remain(trace) ||
+           si_tape_constant(trace->point, job->form.tape, job->places.nodes[trace->point_index]);
 }
 
 static bool keep_knot(si_trace *trace)

@@ -5,30 +5,19 @@
 #include "scheme/outline.h"
 #include "scheme/remesh.h"
 
-enum { LEAST_PREC = 96, MOST_PREC = 512, SURVEY_SAMPLES = 64 };
+enum { SURVEY_SAMPLES = 64 };
 
-si_context si_truth_settings(const si_context *context)
-{
-    si_context settings = *context;
-    if (settings.precision < LEAST_PREC || settings.precision > MOST_PREC)
-        settings.precision = settings.precision < LEAST_PREC ? LEAST_PREC : MOST_PREC;
-    settings.guard = -1;
-    settings.step = NULL;
-    settings.message[0] = '\0';
-    return settings;
-}
-
-si_result si_truth_accept(si_job *job, const si_context *settings, si_result status)
+si_result si_truth_accept(si_job *job, si_result status)
 {
     if (status == SI_OK || status == SI_FEWER_DIGITS)
         return SI_OK;
     si_solution_free(job->truth);
     job->truth = NULL;
-    return si_fail(job->context, status, "%s", settings->message);
+    return si_fail(job->context, status, "%s", job->settings.message);
 }
 
-/* The range of the curve, and `margin` times as much again on either side. */
-static void set_range(si_job *job, const si_mesh *curve, double margin)
+/* The range of the curve, and about half as much again on either side. */
+static void set_range(si_job *job, const si_mesh *curve)
 {
     mpfr_ptr range = job->range;
     SI_TEMP(room, SI_ERROR_PREC);
@@ -39,8 +28,7 @@ static void set_range(si_job *job, const si_mesh *curve, double margin)
         mpfr_max(range + 1, range + 1, si_knot(curve, i) + SI_U, MPFR_RNDU);
     }
     mpfr_sub(room, range + 1, range, MPFR_RNDU);
-    const double least = job->truth ? job->step_size + 2 : fmax(job->width, 0);
-    si_set_log2(room, ceil(fmax(si_log2(room), least) + log2(margin) - 1e-6));
+    si_set_log2(room, round(fmax(si_log2(room) - 1, job->step_size + 2)));
     mpfr_sub(range, range, room, MPFR_RNDD);
     mpfr_add(range + 1, range + 1, room, MPFR_RNDU);
 }
@@ -48,10 +36,9 @@ static void set_range(si_job *job, const si_mesh *curve, double margin)
 si_result si_truth_survey(si_job *job, bool stored)
 {
     si_mesh *curve = NULL;
-    si_result status =
-        job->truth ? si_outline_truth(&curve, job, SURVEY_SAMPLES) : si_outline_chord(&curve, job);
+    si_result status = si_outline_truth(&curve, job, SURVEY_SAMPLES);
     if (status == SI_OK) {
-        set_range(job, curve, job->truth ? 0.5 : 8);
+        set_range(job, curve);
         status = si_job_limit_knots(job, si_curve_size(curve), stored);
     }
     si_mesh_free(curve);
@@ -79,19 +66,18 @@ static void measure_at_point(si_solution *solution, size_t point, const si_solut
 }
 
 /* The true solution may end just short of a knot that the scheme has. */
-static si_result measure_at_x(si_solution *solution, size_t point, const si_job *job)
+static si_result measure_at_x(si_solution *solution, size_t point, si_job *job)
 {
     static const si_field fields[] = {SI_U, SI_DU};
-    si_context settings = si_truth_settings(job->context);
     mpfr_srcptr values = solution->values + point * SI_KNOT_SIZE;
-    SI_TEMP(value, settings.precision + SI_ERROR_PREC);
+    SI_TEMP(value, job->settings.precision + SI_ERROR_PREC);
     SI_TEMP(error, SI_ERROR_PREC);
     for (size_t i = 0; i < 2; i++) {
         mpfr_ptr distance = solution->distances + point * SI_KNOT_SIZE + fields[i];
         const si_result status =
-            si_solution_at(value, error, &settings, job->truth, fields[i], values + SI_X);
+            si_solution_at(value, error, &job->settings, job->truth, fields[i], values + SI_X);
         if (status == SI_CANCELLED || status == SI_NO_MEMORY)
-            return si_fail(job->context, status, "%s", settings.message);
+            return si_fail(job->context, status, "%s", job->settings.message);
         if (status != SI_OK && status != SI_FEWER_DIGITS) {
             measure_at_point(solution, point, job->truth, job->truth->point_count - 1);
             break;
@@ -117,7 +103,7 @@ static bool find_match(size_t *match, const si_solution *truth, mpfr_srcptr x)
     return false;
 }
 
-static si_result measure(si_solution *solution, const si_job *job)
+static si_result measure(si_solution *solution, si_job *job)
 {
     const si_solution *const truth = job->truth;
     const size_t last = solution->point_count - 1;
@@ -126,10 +112,7 @@ static si_result measure(si_solution *solution, const si_job *job)
     for (size_t point = 0, match = 0; status == SI_OK && point <= last; point++) {
         mpfr_ptr distances = solution->distances + point * SI_KNOT_SIZE;
         const bool asked = solution->point_knots[point] < 0;
-        if (!truth)
-            for (size_t field = 0; field < SI_KNOT_SIZE; field++)
-                mpfr_set_inf(distances + field, 1);
-        else if (point == 0 || point == last)
+        if (point == 0 || point == last)
             measure_at_point(solution, point, truth, point ? truth->point_count - 1 : 0);
         else if (asked && find_match(&match, truth, si_point_value(solution, point, SI_X)))
             measure_at_point(solution, point, truth, match);

@@ -5,12 +5,10 @@
 
 #include "scheme/job.h"
 
-/* The settings with which the default mode is asked. They share the context's storage. */
-si_context si_truth_settings(const si_context *context);
 /* Takes the status and the message of the default mode, whose solution is in the job. Fewer digits
  * than asked are enough. */
-si_result si_truth_accept(si_job *job, const si_context *settings, si_result status);
-/* Sets the job's range and its limit on the knots, from the true solution or else the chord. */
+si_result si_truth_accept(si_job *job, si_result status);
+/* Sets the job's range and its limit on the knots. */
 si_result si_truth_survey(si_job *job, bool stored);
 /* si_job_finish, and then the distances of the points. */
 si_result si_truth_finish(si_solution **solution, si_job *job);

@@ -2,8 +2,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "scheme/job.h"
 #include "scheme/scheme.h"
-#include "scheme/truth.h"
 #include "study/table.h"
 
 static const char *const HEADINGS[] = {"quantity", "h",         "knots", "error",
@@ -75,8 +75,7 @@ static bool at_end(const run *r)
 static bool is_measured(const study *s, const run *r, si_field field)
 {
     mpfr_srcptr distance = si_point_distance(r->solution, r->cursor, field);
-    const double bits =
-        fmin((double)s->settings.precision, (double)si_truth_settings(&s->settings).precision);
+    const double bits = fmin((double)s->settings.precision, (double)si_job_true_prec(&s->settings));
     return mpfr_regular_p(distance) &&
            si_log2(distance) > si_log2(si_point_value(r->solution, r->cursor, field)) + 4 - bits &&
            si_log2(distance) > si_log2(si_point_error(r->solution, r->cursor, field)) + 4;
