@@ -46,3 +46,22 @@ void si_plan_charts(si_plan *plans, const si_mesh *mesh)
         }
     }
 }
+
+void si_plan_junctions(si_plan *plans, const si_mesh *mesh)
+{
+    const double room = 2; /* log2 of the growth of u' */
+    const size_t links = mesh->count - 1;
+    for (size_t knot = 1; knot < links; knot++) {
+        if (plans[knot - 1].chart == plans[knot].chart)
+            continue;
+        const bool rightwards = plans[knot].chart == SI_INVERSE;
+        const double inner = si_log2(si_knot(mesh, knot) + SI_DU);
+        for (size_t k = rightwards ? knot + 1 : knot - 1; k > 0 && k < links;
+             k = rightwards ? k + 1 : k - 1) {
+            if (plans[k - 1].chart != plans[k].chart ||
+                si_log2(si_knot(mesh, k) + SI_DU) > inner + room)
+                break;
+            plans[k - 1].joined = true;
+        }
+    }
+}

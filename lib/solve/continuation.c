@@ -80,16 +80,15 @@ static si_status follow(path *p)
     for (int stage = 0; p->size < 0; stage++) {
         if (p->step < least_step || stage == MOST_STAGES || p->family->crew->effort > MOST_EFFORT)
             return stall(p);
-        const si_effort effort = {5, 0.25, 6, p->inverse};
         const double step = p->size + 1.25 * p->step >= 0 ? -p->size : p->step;
+        const si_effort effort = {5, 0.25, 8, p->inverse, true};
         status = solve_at(p, p->size + step, &effort, false);
         if (status == SI_OK) {
             /* Long steps are for where the solution hardly changes: they may leave its branch. */
             const double longest = p->report.first_bits > 3 ? 2 * step : 2.5;
             const int iterations = p->report.iterations;
             p->step = fmin(longest, step * (iterations <= 2 ? 2 : iterations <= 3 ? 1.3 : 0.9));
-            if (p->size < 0)
-                status = si_rough_adapt(NULL, p->family, p->attempt->mesh, p->inverse, true);
+            status = si_rough_adapt(NULL, p->family, p->attempt->mesh, p->inverse, true);
         } else if (status == SI_NO_SOLUTION) {
             p->step = step / 2.5;
             status = p->inverse && p->step < 0.02 ? straighten(p) : SI_OK;
@@ -108,9 +107,17 @@ static si_status travel(si_attempt *attempt, si_model *family, double size, cons
     path p = {.attempt = attempt, .family = family, .step = 1.5, .inverse = true};
     si_status status = enter(&p, size, effort);
     if (status == SI_OK)
+        status = si_rough_adapt(NULL, family, attempt->mesh, true, true);
+    if (status == SI_OK)
         status = follow(&p);
     si_model_free(family);
-    return status;
+    const si_effort last = {12, 0x1p-4, 100, p.inverse, false};
+    if (status != SI_OK)
+        return status;
+    status = si_rough_solve(&p.report, attempt->model, attempt->mesh, &last);
+    return status == SI_NO_SOLUTION
+               ? si_attempt_explain(attempt, "at its last stage, ", &p.report, attempt->mesh)
+               : status;
 }
 
 si_status si_try_strength(si_attempt *attempt, double size)
@@ -118,7 +125,7 @@ si_status si_try_strength(si_attempt *attempt, double size)
     si_problem *const problem = attempt->model->problem;
     const si_node t = si_tape_input(problem->tape, SI_IN_PARAMETER);
     const si_node f = si_tape_binary(problem->tape, SI_OP_MUL, t, problem->f);
-    const si_effort effort = {40, 0x1p-6, 60, true};
+    const si_effort effort = {40, 0x1p-6, 60, true, true};
     return travel(attempt,
                   si_model_new(attempt->model->context, problem, f, problem->conditions[0].residual,
                                problem->conditions[1].residual),
@@ -139,7 +146,7 @@ si_status si_try_amplitude(si_attempt *attempt, si_node level)
 {
     si_problem *const problem = attempt->model->problem;
     si_tape *const tape = problem->tape;
-    const si_effort effort = {5, 0.5, 60, true};
+    const si_effort effort = {5, 0.5, 60, true, true};
     return travel(attempt,
                   si_model_new(attempt->model->context, problem, faded(tape, problem->f, level),
                                faded(tape, problem->conditions[0].residual, level),

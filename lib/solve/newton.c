@@ -277,6 +277,7 @@ si_status si_newton_polish(si_newton_report *report, double **noise, si_crew *cr
 {
     si_system system;
     si_status status = begin(report, &system, crew, mesh);
+    system.adaptive = true;
     if (status == SI_OK)
         status = iterate_whole(report, &system);
     *noise = NULL;

@@ -6,6 +6,8 @@
 #include "solve/adapt.h"
 #include "step/collocation.h"
 
+enum { PASSING_BITS = SI_ROUGH_BITS / 2 };
+
 /* Stiff links cancel log2 |z| bits, and short ones the bits of their position. */
 static si_status fit(si_model *model, si_mesh *mesh)
 {
@@ -86,24 +88,61 @@ si_status si_rough_prepare(si_newton_report *report, si_model *model, si_mesh *m
     return status;
 }
 
-si_status si_rough_adapt(bool *changed, si_model *model, si_mesh *mesh, bool inverse, bool tidy)
+static si_status survey_curve(si_model *model, si_mesh *mesh)
 {
-    const si_status status = si_model_mark_singular(NULL, model, mesh);
-    if (status != SI_OK)
-        return status;
     const si_sizes sizes = si_mesh_sizes(mesh);
     si_mesh_set_floors(mesh, &sizes);
+    return si_model_mark_singular(NULL, model, mesh);
+}
+
+static si_status change_charts(bool *changed, si_model *model, si_mesh *mesh, bool tidy)
+{
     si_plan *const plans = si_plans_new(mesh);
     if (plans) {
-        if (inverse)
-            si_plan_charts(plans, mesh);
+        si_plan_charts(plans, mesh);
+        if (tidy)
+            si_plan_junctions(plans, mesh);
+    }
+    const si_status status = si_remesh(changed, model, mesh, plans);
+    return status == SI_OK && *changed ? survey_curve(model, mesh) : status;
+}
+
+si_status si_rough_adapt(bool *changed, si_model *model, si_mesh *mesh, bool inverse, bool tidy)
+{
+    bool recharted = false;
+    bool cut = false;
+    si_status status = survey_curve(model, mesh);
+    if (status == SI_OK && inverse)
+        status = change_charts(&recharted, model, mesh, tidy);
+    if (status != SI_OK)
+        return status;
+    si_plan *const plans = si_plans_new(mesh);
+    if (plans) {
         si_plan_for_bits(plans, mesh, SI_ROUGH_BITS);
         si_plan_for_modes(plans, mesh);
         si_plan_grading(plans, mesh);
         if (tidy)
             si_plan_coarsening(plans, mesh, SI_ROUGH_BITS);
     }
-    return si_remesh(changed, model, mesh, plans);
+    status = si_remesh(&cut, model, mesh, plans);
+    if (changed)
+        *changed = recharted || cut;
+    return status;
+}
+
+static bool is_passable(si_mesh *mesh)
+{
+    const double stiff = 32;
+    const si_sizes sizes = si_mesh_sizes(mesh);
+    si_mesh_set_floors(mesh, &sizes);
+    for (size_t i = 0; i + 1 < mesh->count; i++) {
+        const si_link_state *const state = mesh->links[i].state;
+        if (si_collocation_bits(mesh, i) < PASSING_BITS ||
+            (state->modes.turns && state->modes.fastest > stiff))
+            return false;
+    }
+    return mesh->links->state->modes.entering[0] < stiff &&
+           mesh->links[mesh->count - 2].state->modes.entering[1] < stiff;
 }
 
 /* Iterates that shrink towards u = 0 would never settle relative to their own size. */
@@ -138,7 +177,11 @@ si_status si_rough_solve(si_newton_report *report, si_model *model, si_mesh *mes
         si_newton_report latest = {.failed = SIZE_MAX};
         const si_sizes before = si_mesh_sizes(mesh);
         si_status status = fit(model, mesh);
-        if (status == SI_OK)
+        model->crew->bits = effort->passing ? PASSING_BITS : SI_ROUGH_BITS;
+        if (status == SI_OK &&
+            model->equation.linear) /* even a singular one: the levels will tell */
+            status = si_newton_step(&latest, model->crew, mesh);
+        else if (status == SI_OK)
             status = si_newton_damped(&latest, model->crew, mesh, effort->iterations,
                                       effort->least_fraction);
         if (round == 0 || status != SI_OK)
@@ -146,6 +189,8 @@ si_status si_rough_solve(si_newton_report *report, si_model *model, si_mesh *mes
         bool changed = false;
         if (status == SI_OK) {
             snap_to_zero(model, mesh, &before);
+            if (effort->passing && is_passable(mesh))
+                return SI_OK;
             status = si_rough_adapt(&changed, model, mesh, effort->inverse, false);
         }
         if (status != SI_OK || !changed)

@@ -14,6 +14,7 @@ typedef struct {
     double least_fraction; /* of a Newton step */
     int rounds;            /* of refinement */
     bool inverse;          /* the inverse chart may be taken */
+    bool passing;          /* the solution is only a start for another, so half the bits will do */
 } si_effort;
 
 /* Turns any curve into collocation links, with knots where f or its modes call for them. */

@@ -51,7 +51,7 @@ si_status si_attempt_explain(si_attempt *attempt, const char *when, const si_new
 
 si_status si_try_newton(si_attempt *attempt)
 {
-    const si_effort effort = {60, 0x1p-14, 100, true};
+    const si_effort effort = {60, 0x1p-14, 100, true, false};
     si_newton_report report;
     si_status status = si_rough_prepare(&report, attempt->model, attempt->mesh);
     if (status == SI_OK)
@@ -154,13 +154,10 @@ static si_status try_continuations(search *s, si_node line)
     si_model *const model = s->attempt.model;
     const double on_line = si_survey_stiffness(model, s->attempt.mesh);
     const bool singular = has_singular_end(model, s->attempt.mesh);
-    const si_node level = si_survey_level(model, s->attempt.mesh);
-    si_status status = lay(s, level);
-    if (status != SI_OK)
-        return status;
-    const double on_level = fmax(0, si_survey_stiffness(model, s->attempt.mesh));
+    double on_level = 0;
+    const si_node level = si_survey_level(&on_level, model, s->attempt.mesh);
     const bool amplitude_first = singular || on_line > on_level + MUCH_STIFFER;
-    status = SI_NO_SOLUTION;
+    si_status status = SI_NO_SOLUTION;
     for (int k = 0; k < 2 && status == SI_NO_SOLUTION; k++)
         status = (k == 0) == amplitude_first
                      ? try_way(s, AMPLITUDE, level, "continuation from a constant")

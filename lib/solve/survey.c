@@ -66,6 +66,7 @@ static double stiffness_on(mpfr_ptr level, const si_model *model, const si_mesh 
     mpfr_set(knot + SI_U, level, MPFR_RNDN);
     double largest = -INFINITY;
     for (int side = 0; side < 2; side++) {
+        mpfr_set(knot + SI_DU, first + SI_DU, MPFR_RNDN);
         mpfr_sub(knot + SI_X, last + SI_X, first + SI_X, MPFR_RNDN);
         const double length = si_log2(knot + SI_X);
         mpfr_mul_d(knot + SI_X, knot + SI_X, side ? 0.71 : 0.23, MPFR_RNDN);
@@ -84,7 +85,7 @@ static si_node node_of(si_tape *tape, mpfr_srcptr value)
     return negative ? si_tape_unary(tape, SI_OP_NEG, size) : size;
 }
 
-si_node si_survey_level(const si_model *model, const si_mesh *mesh)
+si_node si_survey_level(double *stiffness, const si_model *model, const si_mesh *mesh)
 {
     enum { ZOOMS = 24 };
     SI_TEMP(level, mesh->prec);
@@ -106,6 +107,7 @@ si_node si_survey_level(const si_model *model, const si_mesh *mesh)
     }
     if (stiffness_on(level, model, mesh, NAN) > least + 1)
         stiffness_on(level, model, mesh, best);
+    *stiffness = least - 2;
     return node_of(model->problem->tape, level);
 }
 

@@ -10,8 +10,9 @@ si_node si_survey_line(const si_model *model, int bulge);
 /* log2 of how far f bends a curve over the interval: at most 0 for a mild problem, and +inf if
  * it is undefined there. The crew must be prepared for the mesh. */
 double si_survey_stiffness(const si_model *model, const si_mesh *mesh);
-/* The constant, from zero and the range of the mesh, on which f is least stiff. */
-si_node si_survey_level(const si_model *model, const si_mesh *mesh);
+/* The constant, from zero and the range of the mesh, on which f is least stiff at the mesh's
+ * slope; and that stiffness. */
+si_node si_survey_level(double *stiffness, const si_model *model, const si_mesh *mesh);
 /* Whether f, at an end of the mesh, is beyond the range of numbers. */
 bool si_survey_overflows(const si_model *model, const si_mesh *mesh);
 

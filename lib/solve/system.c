@@ -68,6 +68,8 @@ static si_status block_task(si_work *work, size_t i, void *data)
     const si_system *const system = data;
     const si_step_kind *const kind = system->mesh->links[i].kind;
     const size_t first_row = system->band.left + 2 * i;
+    if (system->raised && !system->raised[i])
+        return SI_OK;
     SI_TEMPS(block, 2 * (size_t)SI_BLOCK_WIDTH, system->crew->block_prec);
     const si_status status =
         kind->evaluate(work, system->mesh, i, system->vector + first_row, block);
@@ -109,13 +111,37 @@ static bool evaluate_condition(si_system *system, size_t k, bool fresh)
     return mpfr_number_p(system->vector + row) && are_finite(entries, 2);
 }
 
+/* Evaluating a few links again costs less than finding out at the next level. */
+static si_status raise_orders(si_system *system)
+{
+    const si_mesh *const mesh = system->mesh;
+    si_crew *const crew = system->crew;
+    system->raised = calloc(mesh->count, sizeof *system->raised);
+    if (!system->raised)
+        return si_out_of_memory(crew->context);
+    bool any = false;
+    for (size_t i = 0; i + 1 < mesh->count; i++) {
+        const si_link *const link = &mesh->links[i];
+        system->raised[i] =
+            link->kind->raise && link->kind->raise(link->state, crew->bits, crew->series_order);
+        any |= system->raised[i];
+    }
+    const si_status status =
+        any ? si_crew_run(crew, mesh, block_task, system, &system->failed) : SI_OK;
+    free(system->raised);
+    system->raised = NULL;
+    return status;
+}
+
 si_status si_system_correct(si_system *system, bool fresh)
 {
     system->failed = SIZE_MAX;
     if (!evaluate_condition(system, 0, fresh) || !evaluate_condition(system, 1, fresh))
         return SI_NO_SOLUTION;
-    const si_status status = si_crew_run(
-        system->crew, system->mesh, fresh ? block_task : residual_task, system, &system->failed);
+    si_status status = si_crew_run(system->crew, system->mesh, fresh ? block_task : residual_task,
+                                   system, &system->failed);
+    if (status == SI_OK && fresh && system->adaptive)
+        status = raise_orders(system);
     if (status != SI_OK)
         return status;
     if (fresh)

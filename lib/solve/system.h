@@ -9,11 +9,13 @@
 typedef struct {
     si_crew *crew;
     si_mesh *mesh;
-    size_t count; /* of unknowns */
+    size_t count;  /* of unknowns */
+    bool adaptive; /* steps may raise their order to meet the crew's bits */
     si_banded band;
     mpfr_ptr vector;   /* residuals, then Newton's correction */
     double *scales;    /* log2 of the size of each unknown */
     double *row_sizes; /* log2 of the size of the terms of each equation */
+    bool *raised;      /* by link, while those whose order was raised are evaluated again */
     size_t failed;     /* the link that was undefined; SIZE_MAX for a condition */
 } si_system;
 

@@ -140,7 +140,8 @@ static size_t highest_order(const si_mesh *mesh, bool collocating)
 
 bool si_crew_prepare_to_read(si_crew *crew, const si_mesh *mesh)
 {
-    if (!si_crew_reserve(crew, mesh->prec, highest_order(mesh, false)))
+    const size_t order = highest_order(mesh, false);
+    if (!si_crew_reserve(crew, mesh->prec, order + order / 4)) /* room for Newton to raise some */
         return false;
     si_work_forget(crew->works);
     return true;

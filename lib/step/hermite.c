@@ -262,8 +262,17 @@ static void interpolate(mpfr_ptr y, mpfr_ptr w, si_work *work, const si_mesh *me
     mpfr_set(w, sums + 1, MPFR_RNDN);
 }
 
+static bool raise_order(si_link_state *state, double bits, size_t most)
+{
+    const double needed = fmin(si_hermite_order(state, bits), (double)most);
+    if (needed < (double)state->order + 1.5)
+        return false;
+    state->order = (size_t)ceil(needed);
+    return true;
+}
+
 const si_step_kind si_hermite = {
-    .evaluate = evaluate, .interpolate = interpolate, .balanced = true};
+    .evaluate = evaluate, .interpolate = interpolate, .raise = raise_order, .balanced = true};
 
 /* The error is about z (e z / 4p)^2p. */
 double si_hermite_linear_order(double z, double bits)
@@ -289,7 +298,7 @@ double si_hermite_order(const si_link_state *state, double bits)
         const bool apart = older.order > 0 && last.order >= 1.3 * older.order + 1;
         const double mean_rate = last.bits / last.order;
         double rate = apart ? (last.bits - older.bits) / (last.order - older.order) : mean_rate;
-        rate = fmax(fmin(fmax(rate, mean_rate / 2), 2 * mean_rate), least_rate);
+        rate = fmax(fmin(fmax(rate, mean_rate / 2), 1.2 * mean_rate), least_rate);
         order = last.order +
                 (bits - last.bits) / (bits > last.bits ? rate : 2 * fmax(rate, mean_rate)) + 1;
     }

@@ -25,6 +25,8 @@ struct si_step_kind {
     /* The chart's y and w at the fraction theta of the link. */
     void (*interpolate)(mpfr_ptr y, mpfr_ptr w, si_work *work, const si_mesh *mesh, size_t i,
                         mpfr_srcptr theta);
+    /* Raises the order, up to `most`, if the last block showed it too low for `bits`. */
+    bool (*raise)(si_link_state *state, double bits, size_t most);
     /* The residual equates two sums, so the smaller side of the block gives its natural size. */
     bool balanced;
 };
