@@ -42,6 +42,8 @@ static char find_separator(const char *text)
 static void heading_name(char name[HEADING_SIZE], si_span cell)
 {
     size_t length = 0;
+    while (cell.start < cell.end && strchr("# ", *cell.start))
+        cell.start++;
     while (cell.start < cell.end && !strchr(" (", *cell.start) && length + 1 < HEADING_SIZE)
         name[length++] = *cell.start++;
     name[length] = '\0';
@@ -115,7 +117,8 @@ static void find_first_row(si_layout *layout, si_row *row, const char *text)
         }
         split_heading(row, line, layout->separator);
         const size_t numbers = si_is_comment(line) ? 0 : count_numbers(row);
-        const bool leads = numbers > 0 && si_read_cell(NULL, row->cells[0]) != SI_CELL_TEXT;
+        const bool leads =
+            numbers > 0 && si_read_cell(NULL, row->cells[first_filled(row)]) != SI_CELL_TEXT;
         if ((below_heading && numbers > 0 && (leads || layout->separator != ' ')) ||
             (numbers >= 2 && (leads || 2 * numbers > row->count))) {
             layout->first_row = line.start;
@@ -126,10 +129,25 @@ static void find_first_row(si_layout *layout, si_row *row, const char *text)
     }
 }
 
+/* The empty columns at the left, which a first row with an empty cell must not add to. */
+static size_t margin(const si_layout *layout)
+{
+    size_t least = SI_MAX_CELLS;
+    const char *cursor = layout->first_row;
+    si_span line;
+    for (size_t i = 0; i < SAMPLED_ROWS && si_next_line(&line, &cursor); i++) {
+        si_row row;
+        si_split_row(&row, line, layout->separator);
+        if (row.count > 0 && !si_is_comment(line) && first_filled(&row) < least)
+            least = first_filled(&row);
+    }
+    return least;
+}
+
 /* With no heading the columns are x, u and perhaps u'. More than these could be anything. */
 static void assume_columns(si_layout *layout, const si_row *first)
 {
-    const size_t x = first_filled(first);
+    const size_t x = margin(layout);
     const size_t numbers = count_numbers(first);
     layout->width = first->count;
     layout->columns[SI_X] = numbers <= 3 ? x : SI_NO_COLUMN;
