@@ -131,7 +131,7 @@ Suite *test_suite(void)
 {
     Suite *const suite = suite_create("format");
     TCase *const tests = tcase_create("format");
-    tcase_add_loop_test(tests, writes_examples, 0, (int)(sizeof examples / sizeof *examples));
+    tcase_add_loop_test(tests, writes_examples, 0, TEST_COUNT(examples));
     tcase_add_test(tests, exact_text_has_no_error);
     tcase_add_test(tests, shows_the_digits_that_hold);
     suite_add_tcase(suite, tests);

@@ -58,6 +58,8 @@ PHONY_TARGETS += bench
 bench: si-mp$(EXEEXT) tools/bench/bench$(EXEEXT)
 	@tools/bench/bench ./si-mp '$(srcdir)' $(BENCH)
 
-command_tests = tests/test_format
+command_tests = tests/test_format tests/test_command tests/test_manual
+tests_test_manual_SOURCES = tests/test_manual.c tests/shell.c tests/shell.h
+tests_test_command_SOURCES = tests/test_command.c tests/shell.c tests/shell.h
 check_PROGRAMS += $(command_tests)
 TESTS += $(command_tests)

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { SAMPLES = 600, MOST_KNOTS = 4000, MOST_MARKS = 200, SAMPLE_PREC = 64 };
+enum { SAMPLES = 400, LINK_SAMPLES = 24, MOST_KNOTS = 8000, MOST_MARKS = 200, SAMPLE_PREC = 64 };
 
 static log_number logarithm(mpfr_srcptr value, mpfr_srcptr error)
 {
@@ -28,14 +28,15 @@ static void add_sample(curve *c, sample s)
     c->samples[c->count++] = s;
 }
 
-/* Leaves the sample alone where the solution has no values between its knots. */
+/* Leaves the sample alone where the solution has no values between its knots, and after a
+ * stop, which must be prompt. */
 static bool evaluate(sample *s, const job *j, mpfr_srcptr x)
 {
     MPFR_DECL_INIT(u, SAMPLE_PREC);
     MPFR_DECL_INIT(du, SAMPLE_PREC);
     MPFR_DECL_INIT(u_error, SAMPLE_PREC);
     MPFR_DECL_INIT(du_error, SAMPLE_PREC);
-    if (plan_find(j->plan, j->row, AXIS_STEP) ||
+    if (watch_stop_reason() ||
         si_solution_at(u, u_error, j->context, j->solution, SI_U, x) != SI_OK ||
         si_solution_at(du, du_error, j->context, j->solution, SI_DU, x) != SI_OK)
         return false;
@@ -89,14 +90,17 @@ static void trace_solution(curve *c, const job *j)
         si_solution_knots(solution, SI_STRAIGHT) + si_solution_knots(solution, SI_INVERSE);
     if (!count || !si_knot_value(solution, count - 1, SI_X))
         return;
+    const bool has_step = plan_find(j->plan, j->row, AXIS_STEP) != NULL;
     const size_t stride = 1 + count / MOST_KNOTS;
-    c->mark_stride = stride * (1 + count / stride / MOST_MARKS);
+    c->mark_stride = has_step ? stride * (1 + count / stride / MOST_MARKS) : stride;
     const double length = knot_place(solution, count - 1) - knot_place(solution, 0);
+    /* A link may span a few oscillations however short it is. */
+    const double least_pieces = fmin(LINK_SAMPLES, MOST_KNOTS / (double)count);
     for (size_t knot = 0; knot + 1 < count; knot += stride) {
         add_knot(c, j, knot, knot % c->mark_stride == 0);
         const double share = (knot_place(solution, knot + 1) - knot_place(solution, knot)) / length;
         if (stride == 1 && share > 0 && share <= 1)
-            add_between(c, j, knot, lround(ceil(share * SAMPLES)));
+            add_between(c, j, knot, lround(fmax(share * SAMPLES, least_pieces)));
     }
     add_knot(c, j, count - 1, true);
 }

@@ -59,12 +59,17 @@ void put_json(FILE *stream, const char *text)
     put(stream, "\"");
 }
 
-/* Gnuplot substitutes nothing between single quotes. A quote is doubled. */
+/* In octal, a backquote runs no command and an at sign names no macro. Single quotes would be
+ * simpler, but gnuplot 5 misreads two primes between them. */
 void put_gnuplot(FILE *stream, const char *text)
 {
-    put(stream, *text == '\'' ? "' " : "'");
-    put_marked(stream, text, "'", "'");
-    put(stream, "'");
+    put(stream, "\"");
+    while (*text)
+        if (*text == '`' || *text == '@' || *text == '\\')
+            put(stream, "\\%o", (unsigned)*text++);
+        else
+            put_character(stream, &text, "\"", "\\");
+    put(stream, "\"");
 }
 
 /* An apostrophe keeps a spreadsheet from taking text for a formula. */
@@ -137,10 +142,14 @@ static void put_latex_number(FILE *stream, const char *number)
     put(stream, "$");
 }
 
-static void put_latex_character(FILE *stream, uint32_t code)
+static void put_latex_character(FILE *stream, const char **text)
 {
-    const char *const math = latex_math(code);
-    if (math)
+    const uint32_t code = text_next(text);
+    const bool is_apostrophe = code == '\'' && **text == 's';
+    const char *const math = is_apostrophe ? NULL : latex_math(code);
+    if (code == '-' && **text == '-')
+        put(stream, "-{}");
+    else if (math)
         put(stream, "$%s$", math);
     else if (code == '^' || code == '`')
         put(stream, "\\%c{}", (int)code);
@@ -160,9 +169,11 @@ void put_latex(FILE *stream, const char *text)
         char *const word = must(strndup(text, length));
         if (text_is_decimal(word))
             put_latex_number(stream, word);
+        else if (text_equal(word, "+/-"))
+            put(stream, "$\\pm$");
         else
             for (const char *c = word; *c;)
-                put_latex_character(stream, text_next(&c));
+                put_latex_character(stream, &c);
         free(word);
         text += length;
     }

@@ -165,30 +165,43 @@ char *job_number(const job *j, size_t axis_index)
     return number;
 }
 
-static bool defines_swept(const plan *p, const char *statement)
+/* Rewrites the statement of a swept parameter, under whatever spelling the text has for it. */
+static void disturb(si_problem *problem, const job *j, const axis *a)
 {
-    for (size_t i = 0; i < p->axis_count && p->axes[i].kind == AXIS_PARAMETER; i++) {
-        const size_t length = strlen(p->axes[i].name);
-        if (p->axes[i].values.count > 1 && strncmp(statement, p->axes[i].name, length) == 0 &&
-            statement[length + strspn(statement + length, " ")] == '=')
-            return true;
+    enum { MOST_TRIES = 8 };
+    si_result status = SI_BAD_INPUT;
+    for (size_t i = 0; status != SI_OK && i < a->values.count && i < MOST_TRIES; i++) {
+        char *const value = text_printf("(%s)", a->values.items[i]);
+        status = si_problem_set(problem, j->context, a->name, value);
+        free(value);
     }
-    return false;
+}
+
+static const char *next_line(const char *line)
+{
+    const char *const end = line + strcspn(line, "\n");
+    return *end ? end + 1 : end;
 }
 
 char *job_title(const job *j)
 {
     const plan *const p = j->plan;
+    si_problem *const other = must(si_problem_copy(j->problem));
+    for (size_t i = 0; i < p->axis_count; i++)
+        if (p->axes[i].kind == AXIS_PARAMETER && p->axes[i].values.count > 1)
+            disturb(other, j, &p->axes[i]);
     builder title;
     FILE *const stream = builder_open(&title);
     const char *separator = "";
-    for (const char *line = si_problem_text(j->problem); *line;) {
+    const char *twin = si_problem_text(other);
+    for (const char *line = si_problem_text(j->problem); *line; line = next_line(line)) {
         const size_t length = strcspn(line, "\n");
-        if (length && !defines_swept(p, line)) {
+        if (strncmp(line, twin, length + 1) == 0) {
             put(stream, "%s%.*s", separator, (int)length, line);
             separator = "; ";
         }
-        line += length + (line[length] != '\0');
+        twin = next_line(twin);
     }
+    si_problem_free(other);
     return builder_close(&title);
 }

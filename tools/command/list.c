@@ -4,7 +4,8 @@
 #include <string.h>
 
 enum { FROM, TO, STEP, PARTS };
-enum { MOST_PLACES = 400, RANGE_PREC = 4096, SLACK_BITS = RANGE_PREC / 2 };
+/* A modest decimal has at most 2 MOST_PLACES digits on each side of its point. */
+enum { MOST_PLACES = 200, RANGE_PREC = 4096, SLACK_BITS = RANGE_PREC / 2 };
 
 /* Splits at the separators that are outside brackets. */
 static void split(strings *parts, const char *text, char separator)
@@ -35,18 +36,34 @@ static long decimal_places(const char *text)
     return places > 0 ? places : 0;
 }
 
+/* The shortest text of units / 10^places */
+static char *decimal_text(mpz_srcptr units, long places)
+{
+    const size_t digits = mpz_sizeinbase(units, 10);
+    char text[5 * MOST_PLACES];
+    (void)gmp_snprintf(text, sizeof text, "%Zde-%ld", units, places);
+    mpfr_t value;
+    mpfr_init2(value, 4 * (mpfr_prec_t)digits + 64);
+    mpfr_set_str(value, text, 10, MPFR_RNDN);
+    char *const shortest = must(si_format(NULL, value, NULL, (long)digits));
+    mpfr_clear(value);
+    return shortest;
+}
+
 /* from + k step, rounded to the `places` decimals that it has */
 static char *decimal_member(mpfr_t *values, long k, long places)
 {
     MPFR_DECL_INIT(member, RANGE_PREC);
-    MPFR_DECL_INIT(scale, RANGE_PREC);
+    mpz_t units;
+    mpz_init(units);
+    mpz_ui_pow_ui(units, 10, (unsigned long)places);
     mpfr_mul_si(member, values[STEP], k, MPFR_RNDN);
     mpfr_add(member, member, values[FROM], MPFR_RNDN);
-    mpfr_ui_pow_ui(scale, 10, (unsigned long)places, MPFR_RNDN);
-    mpfr_mul(member, member, scale, MPFR_RNDN);
-    mpfr_round(member, member);
-    mpfr_div(member, member, scale, MPFR_RNDN);
-    return must(si_format(NULL, member, NULL, 3L * MOST_PLACES));
+    mpfr_mul_z(member, member, units, MPFR_RNDN);
+    mpfr_get_z(units, member, MPFR_RNDN);
+    char *const text = decimal_text(units, places);
+    mpz_clear(units);
+    return text;
 }
 
 static char *member(char *const *parts, mpfr_t *values, long k)

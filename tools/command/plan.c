@@ -4,7 +4,10 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
 
 enum { DEFAULT_PRECISION = 256, MOST_DEFAULT_JOBS = 256, NUMBER_PREC = 128 };
 static const double bits_per_digit = 3.321928094887362348;
@@ -65,8 +68,10 @@ static bool read_precision(plan *p, si_context *context)
 
 static bool read_resources(plan *p, si_context *context)
 {
-    const long processors = sysconf(_SC_NPROCESSORS_ONLN);
-    p->jobs = processors < 1 ? 1 : processors;
+    p->jobs = 1;
+#ifdef _OPENMP
+    p->jobs = omp_get_num_procs();
+#endif
     if (p->jobs > MOST_DEFAULT_JOBS)
         p->jobs = MOST_DEFAULT_JOBS;
     p->guard = -1;

@@ -80,7 +80,7 @@ static bool add_tables(plan *p)
         known =
             choose(&index, asked->items[i], (const char *const *)names.items, names.count, "table");
         if (known)
-            strings_take(values, text_copy(names.items[index]));
+            strings_take(values, text_copy(si_study_name(index)));
     }
     strings_clear(&names);
     return known;
@@ -127,8 +127,9 @@ char *plan_label(const plan *p, size_t row)
     const char *separator = "";
     for (size_t i = 0; i < p->axis_count; i++)
         if (p->axes[i].values.count > 1) {
-            put(stream, "%s%s%s%s", separator, p->axes[i].name,
-                p->axes[i].kind == AXIS_TABLE ? " " : " = ", plan_value(p, row, i));
+            if (p->axes[i].kind != AXIS_TABLE)
+                put(stream, "%s%s = ", separator, p->axes[i].name);
+            put(stream, "%s", plan_value(p, row, i));
             separator = ", ";
         }
     return builder_close(&label);

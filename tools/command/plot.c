@@ -136,7 +136,7 @@ static void put_marks(const script *s, int column, bool keyed)
 static void put_solution(const script *s)
 {
     put_label(s, "set multiplot layout 1,2 title", short_title(s->figure->title));
-    put(s->stream, "\nset key below\nset bmargin %zu\n",
+    put(s->stream, "\nset key below Left reverse\nset bmargin %zu\n",
         6 + (s->figure->count > 1 && s->figure->count <= MOST_KEYS ? s->figure->count / 2 : 0));
     set_axis(s, "x", s->xs, text_copy(s->x));
     set_axis(s, "y", s->us,
@@ -164,7 +164,7 @@ static void put_convergence(const script *s)
 {
     const sample *const first = s->figure->curves[0].samples;
     put_label(s, "set title", short_title(s->figure->title));
-    put(s->stream, "\nset key outside right\n");
+    put(s->stream, "\nset key outside right Left reverse\n");
     set_axis(s, "x", s->xs, text_copy("log10 h"));
     set_axis(s, "y", s->log_us, text_copy("log10 error"));
     put(s->stream, "plot ");
@@ -185,7 +185,7 @@ char *figure_draw(const figure *f, const plan *p)
                 .u = si_problem_name(p->problem, SI_U)};
     measure(&s);
     put(s.stream, "set encoding utf8\nset terminal %s\n", gnuplot_terminal(path));
-    put(s.stream, "set grid linecolor '#cccccc'\nset format '%%g'\n");
+    put(s.stream, "set grid linetype 1 linecolor '#e4e4e4'\nset format '%%g'\n");
     put_data(&s);
     if (p->command == CONVERGE)
         put_convergence(&s);

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { ERROR_PREC = 64 };
+enum { ERROR_PREC = 64, SPARE_BITS = 8 };
 
 /* Rounded up, and without the zero that pads an exponent. */
 static char *error_text(mpfr_srcptr error, int digits)
@@ -29,6 +29,14 @@ static void drop_zeros(char *number)
     memmove(last, end, strlen(end) + 1);
 }
 
+/* Whether the text goes on in zeros well beyond the digits asked. */
+static bool is_negligible(mpfr_srcptr error, mpfr_srcptr value, long precision)
+{
+    return mpfr_zero_p(error) ||
+           (mpfr_regular_p(error) && mpfr_regular_p(value) &&
+            mpfr_get_exp(error) + precision + SPARE_BITS <= mpfr_get_exp(value));
+}
+
 static number_text format_number(const job *j, size_t point, si_field field)
 {
     MPFR_DECL_INIT(total, ERROR_PREC);
@@ -36,12 +44,15 @@ static number_text format_number(const job *j, size_t point, si_field field)
     mpfr_srcptr const error = si_point_error(j->solution, point, field);
     mpfr_srcptr const distance = si_point_distance(j->solution, point, field);
     number_text text = {.value = must(si_format(total, value, error, j->plan->digits))};
+    if (field == SI_X && !mpfr_zero_p(error) && is_negligible(total, value, j->plan->precision))
+        drop_zeros(text.value);
     const bool is_bound = text_equal(text.value, "0") && !mpfr_zero_p(total);
     char *const bound = is_bound ? error_text(total, 1) : NULL;
     text.readable = is_bound ? text_printf("0 +/- %s", bound) : text_copy(text.value);
     free(bound);
     if (distance)
         mpfr_add(total, total, distance, MPFR_RNDU);
+    text.is_exact = is_negligible(total, value, j->plan->precision);
     text.error = error_text(total, distance ? 3 : 2);
     return text;
 }
@@ -50,22 +61,18 @@ void point_format(point_text *text, const job *j, size_t point)
 {
     *text = (point_text){si_point_knot(j->solution, point), format_number(j, point, SI_X),
                          format_number(j, point, SI_U), format_number(j, point, SI_DU)};
-    mpfr_srcptr const error = si_point_error(j->solution, point, SI_X);
-    mpfr_srcptr const x = si_point_value(j->solution, point, SI_X);
-    const bool has_all_digits = mpfr_regular_p(x) && mpfr_regular_p(error) &&
-                                mpfr_get_exp(error) + j->plan->precision <= mpfr_get_exp(x);
-    if (has_all_digits) {
-        drop_zeros(text->x.value);
-        drop_zeros(text->x.readable);
-    }
+}
+
+static void clear_number(number_text *number)
+{
+    free(number->value);
+    free(number->error);
+    free(number->readable);
 }
 
 void point_clear(point_text *text)
 {
-    number_text *const numbers[] = {&text->x, &text->u, &text->du};
-    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
-        free(numbers[i]->value);
-        free(numbers[i]->error);
-        free(numbers[i]->readable);
-    }
+    clear_number(&text->x);
+    clear_number(&text->u);
+    clear_number(&text->du);
 }

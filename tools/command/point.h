@@ -8,6 +8,7 @@ typedef struct {
     char *value;    /* the digits that hold */
     char *error;    /* from the true solution, covering the rounding of `value` */
     char *readable; /* `value`, or a bound if it cannot be told from zero */
+    bool is_exact;  /* the error is far below the last digit asked */
 } number_text;
 
 typedef struct {

@@ -98,7 +98,7 @@ static void add_point(const row *r, const point_text *point)
 
 void report_points(sheet *s, const job *j)
 {
-    *s = (sheet){.title = job_title(j), .joins_last = true};
+    *s = (sheet){.title = j->row == 0 ? job_title(j) : NULL, .joins_last = true};
     s->slack = j->plan->rows > 1 ? EXPONENT_ROOM : 0;
     if (!j->solution)
         add_point(&(row){s, j, true}, &(point_text){.knot = -1});

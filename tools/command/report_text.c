@@ -23,7 +23,7 @@ static void add_line(strings *lines, char *name, const number_text *number)
 {
     strings_take(lines, name);
     strings_take(lines, text_copy(number->readable));
-    strings_take(lines, text_copy(number->error));
+    strings_take(lines, text_copy(number->is_exact ? "" : number->error));
 }
 
 /* A short x goes in the brackets of u(x). A long one, or a knot of the scheme, gets a name. */
@@ -66,7 +66,7 @@ static void put_list(FILE *stream, const job *j, bool has_step)
     for (size_t i = 0; i < lines.count; i += LINE_PARTS) {
         char *const *const line = lines.items + i;
         put(stream, "%s%*s = %s", line[NAME], padding(widths, line, NAME), "", line[VALUE]);
-        if (has_step && !text_equal(line[ERROR], "0"))
+        if (has_step && *line[ERROR])
             put(stream, "%*s  error %s", padding(widths, line, VALUE), "",
                 text_equal(line[ERROR], "inf") ? "unknown" : line[ERROR]);
         put(stream, "\n");

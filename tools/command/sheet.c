@@ -5,6 +5,8 @@
 
 #include "escape.h"
 
+enum { LATEX_PAGE_ROWS = 40 }; /* a tabular cannot break across pages */
+
 static const struct style {
     void (*put_text)(FILE *, const char *);
     const char *row_start, *between, *row_end;
@@ -14,8 +16,8 @@ static const struct style {
     [TEXT] = {put_plain, "", "  ", "", "", "\n", "\n", "", ""},
     [CSV] = {put_csv, "", ",", "", "# ", "", "", "# ", ""},
     [MARKDOWN] = {put_markdown, "| ", " | ", " |", "", "\n", "", "\n", ""},
-    [LATEX] = {put_latex, "", " & ", " \\\\", "\\noindent ", "\\par\\smallskip", "\\smallskip\n",
-               "\\noindent ", "\\par"},
+    [LATEX] = {put_latex, "", " & ", " \\\\", "\\noindent ", "\\par\\nopagebreak\\smallskip",
+               "\\smallskip\n", "\\noindent ", "\\par"},
 };
 
 void sheet_clear(sheet *s)
@@ -79,8 +81,9 @@ static void put_repeated(FILE *stream, const char *before, const char *text, siz
     put(stream, "%s\n", after);
 }
 
-static void put_headings(const printer *p)
+static void put_headings(printer *p)
 {
+    p->rows = 0;
     const size_t columns = p->headings.count;
     if (p->format == LATEX)
         put_repeated(p->stream, "\\noindent\\begin{tabular}{", "l", columns, "}\n\\hline");
@@ -106,10 +109,20 @@ static void open_table(printer *p, const sheet *s)
         put_headings(p);
 }
 
+static bool has_open_tabular(const printer *p)
+{
+    return p->headings.count && p->header && p->format == LATEX;
+}
+
+static void end_tabular(const printer *p)
+{
+    put(p->stream, "\\hline\n\\end{tabular}\\par\n");
+}
+
 void printer_close(printer *p)
 {
-    if (p->headings.count && p->header && p->format == LATEX)
-        put(p->stream, "\\hline\n\\end{tabular}\\par\n");
+    if (has_open_tabular(p))
+        end_tabular(p);
     strings_clear(&p->headings);
     free(p->widths);
     p->widths = NULL;
@@ -146,8 +159,14 @@ void printer_add(printer *p, const sheet *s)
         open_table(p, s);
     }
     widen(p, &s->cells, s->slack);
-    for (size_t i = 0; i < s->cells.count; i += s->headings.count)
+    for (size_t i = 0; i < s->cells.count; i += s->headings.count) {
+        if (p->rows == LATEX_PAGE_ROWS && has_open_tabular(p)) {
+            end_tabular(p);
+            put_headings(p);
+        }
         put_row(p, s->cells.items + i);
+        p->rows++;
+    }
     p->has_printed = true;
     if (s->notes && *s->notes && p->header && p->format != CSV) {
         printer_close(p);

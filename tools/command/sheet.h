@@ -25,6 +25,7 @@ typedef struct {
     bool has_printed;
     strings headings; /* of the table that is open */
     size_t *widths;
+    size_t rows; /* printed under the latest headings */
 } printer;
 
 void printer_add(printer *p, const sheet *s);

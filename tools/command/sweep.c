@@ -11,7 +11,7 @@
 /* What is left of a job while it waits for the rows before it. */
 typedef struct {
     exit_status status;
-    char *text; /* or else the sheet, if it has a title */
+    char *text; /* or else the sheet, unless that is empty */
     sheet sheet;
     figure figure;
     strings messages;
@@ -86,8 +86,10 @@ static outcome *run_row(const plan *p, size_t row, long threads)
     if (j.status != SI_OK || (*j.message && p->verbosity != QUIET))
         strings_take(&o->messages, text_printf("%s%s%s", j.label, *j.label ? ": " : "",
                                                *j.message ? j.message : si_status_text(j.status)));
-    report(o, &j);
-    if (j.solution && options_get(p->options, OPT_MESH))
+    const char *const mesh = options_get(p->options, OPT_MESH);
+    if (!mesh || !text_equal(mesh, "-"))
+        report(o, &j);
+    if (mesh && j.solution)
         save_mesh(o, &j);
     if (options_get(p->options, OPT_PLOT))
         figure_trace(&o->figure, &j);
@@ -108,7 +110,7 @@ static void print(sweep *s, outcome *o)
 {
     if (o->text)
         put(stdout, "%s", o->text);
-    else if (o->sheet.title)
+    else if (o->sheet.title || o->sheet.cells.count)
         printer_add(&s->printer, &o->sheet);
     flush(s);
     for (size_t i = 0; !s->output_failed && i < o->messages.count; i++)

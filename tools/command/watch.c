@@ -82,7 +82,7 @@ static char *describe(const watched *solve, const char *stage, size_t knots, lon
     if (watch.rows > 1)
         put(stream, ", %zu of %zu done", (size_t)watch.rows_done, watch.rows);
     put(stream, "%s%s: %s", *solve->label ? ", " : "", solve->label, stage);
-    if (knots)
+    if (knots > 1)
         put(stream, ", %zu knots", knots);
     if (digits > 0)
         put(stream, ", %ld digits", digits);
