@@ -32,6 +32,7 @@ lib_sources += \
 	lib/solve/features.c \
 	lib/solve/guess.c \
 	lib/solve/guess.h \
+	lib/solve/inspect.c \
 	lib/solve/ivp.c \
 	lib/solve/ladder.c \
 	lib/solve/launch.c \

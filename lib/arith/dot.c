@@ -240,6 +240,24 @@ INLINE void sum_terms(mpfr_ptr result, const terms *t, size_t width, bool is_sho
     round_sum(result, sums[0], sums[1], width + 2, t->top);
 }
 
+/* With the width a constant, the compiler unrolls the set-up and the rounding. */
+#define SHORT_SUM(width)                                                                           \
+    static void sum_##width(mpfr_ptr result, const terms *t)                                       \
+    {                                                                                              \
+        sum_terms(result, t, width, true);                                                         \
+    }
+SHORT_SUM(1)
+SHORT_SUM(2)
+SHORT_SUM(3)
+SHORT_SUM(4)
+SHORT_SUM(5)
+SHORT_SUM(6)
+SHORT_SUM(7)
+SHORT_SUM(8)
+
+static void (*const SHORT_SUMS[])(mpfr_ptr, const terms *) = {sum_1, sum_2, sum_3, sum_4,
+                                                              sum_5, sum_6, sum_7, sum_8};
+
 /* Sets t->top, to LONG_MIN if every term is zero. False if a term is not finite. */
 INLINE bool find_top(terms *t)
 {
@@ -272,12 +290,8 @@ void si_dot_add(mpfr_ptr result, mpfr_srcptr start, bool subtract, mpfr_srcptr a
         mpfr_set_nan(result);
     else if (t.top == LONG_MIN)
         mpfr_set_zero(result, 1);
-    else if (width == 1)
-        sum_terms(result, &t, 1, true);
-    else if (width == 2)
-        sum_terms(result, &t, 2, true);
     else if (width <= SHORT_WIDTH)
-        sum_terms(result, &t, width, true);
+        SHORT_SUMS[width - 1](result, &t);
     else
         sum_terms(result, &t, SI_LIMBS(mpfr_get_prec(result) + 12), false);
 }

@@ -59,7 +59,7 @@ static void plan_singular_end(si_plan *plan, size_t side, double have, double bi
     enum { SHALLOW = 4 };
     const double least_power = 0.25;
     const double power = fmax(have / depth, least_power);
-    const double wanted = depth < SHALLOW ? 1 : fmin((bits - have) / power, 2 * depth);
+    const double wanted = depth < SHALLOW ? 1 : fmin(1.1 * (bits - have) / power + 4, 2 * depth);
     ask_end_piece(plan, side, -fmin(wanted, bits / least_power - depth));
 }
 

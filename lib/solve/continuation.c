@@ -174,7 +174,9 @@ static si_status relax(double *size, si_model *model, si_mesh *mesh)
     if (status == SI_OK && (change < -2 || before.zero)) {
         si_mesh_swap(mesh, trial);
         *size -= change < -5 ? 1.5 : change < -3 ? 0.5 : 0;
-        status = si_rough_adapt(NULL, model, mesh, false, true);
+        status = si_rough_inspect(model, mesh);
+        if (status == SI_OK)
+            status = si_rough_adapt(NULL, model, mesh, false, true);
     } else if (status == SI_OK || status == SI_NO_SOLUTION) {
         *size += 1.5;
         status = SI_OK;

@@ -110,8 +110,8 @@ static void review_value(review *r, size_t point, si_field field)
         r->verdict.field = field;
     }
     if (!(deficit <= 0))
-        r->verdict.digits =
-            (long)fmin((double)r->verdict.digits, distinct ? floor((bits - 1) * log10(2)) : 0);
+        r->verdict.digits = (long)fmin((double)r->verdict.digits,
+                                       distinct ? floor((bits - 2) * log10(2) - 0.1) : 0);
     if (r->solution) {
         mpfr_set(r->solution->values + i, value, MPFR_RNDN);
         si_set_log2(r->solution->errors + i, error);

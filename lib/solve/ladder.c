@@ -39,11 +39,12 @@ static void drop_last(climb *c)
 /* A Newton step doubles the bits that conditioning leaves. */
 static double next_bits(const climb *c)
 {
-    enum { LEAST_RISE = 16, WORKING_BITS = 32 };
-    const double least = fmax(fmax(c->have + LEAST_RISE, c->lost + WORKING_BITS), c->least);
+    enum { LEAST_RISE = 16, WORKING_BITS = 24 };
+    const double lost = c->ladder->model->equation.linear ? c->lost : 2 * c->lost;
+    const double least = fmax(fmax(c->have + LEAST_RISE, lost + WORKING_BITS), c->least);
     double bits = c->need;
-    while ((bits + c->lost) / 2 + 4 >= least)
-        bits = (bits + c->lost) / 2 + 4;
+    while ((bits + lost) / 2 + 2 >= least)
+        bits = (bits + lost) / 2 + 2;
     return ceil(c->have + LEAST_RISE > c->need ? fmax(c->have + SI_CHECK_STEP, least)
                                                : fmax(bits, least));
 }
@@ -191,7 +192,7 @@ static si_status ascend(climb *c)
     si_status status = SI_OK;
     bool done = false;
     for (int levels = 0; status == SI_OK && !done && levels < MOST_LEVELS; levels++) {
-        si_level level = {.sought = next_bits(c)};
+        si_level level = {.series = c->series, .sought = next_bits(c)};
         if (level.sought > (double)model->context->precision + SI_MAX_GUARD)
             break;
         status = si_level_solve(&level, model, c->start, c->have, c->lost);

@@ -7,6 +7,7 @@
 #include "solve/adapt.h"
 #include "solve/newton.h"
 #include "solve/rough.h"
+#include "solve/zones.h"
 #include "step/collocation.h"
 #include "step/hermite.h"
 
@@ -176,9 +177,11 @@ static bool assess(si_level *level)
     return short_series;
 }
 
-static si_status cut(bool *changed, si_model *model, si_mesh *mesh, double bits, bool solved)
+static si_status cut(bool *changed, si_model *model, const si_level *level, bool solved)
 {
     enum { TOLERATED_BITS = 4 };
+    si_mesh *const mesh = level->mesh;
+    const double bits = level->sought;
     si_plan *const plans = si_plans_new(mesh);
     for (size_t i = 0; plans && i + 1 < mesh->count; i++) {
         const si_link_state *const state = mesh->links[i].state;
@@ -189,7 +192,10 @@ static si_status cut(bool *changed, si_model *model, si_mesh *mesh, double bits,
         si_plan_for_bits(plans, mesh, bits - TOLERATED_BITS);
         si_plan_grading(plans, mesh);
     }
-    return si_remesh(changed, model, mesh, plans);
+    const bool graded = plans && (plans[0].depths[0] > 0 || plans[mesh->count - 2].depths[1] > 0);
+    const si_status status = si_remesh(changed, model, mesh, plans);
+    return status == SI_OK && graded && level->series ? si_zones_convert(model, mesh, bits, false)
+                                                      : status;
 }
 
 static si_status polish(si_level *level, si_model *model, double have, double lost)
@@ -204,7 +210,7 @@ static si_status polish(si_level *level, si_model *model, double have, double lo
     status = si_newton_polish(&report, &level->noise, model->crew, level->mesh);
     level->lost = report.lost_bits;
     level->swamped = report.swamped;
-    return status == SI_OK ? si_model_mark_singular(NULL, model, level->mesh) : status;
+    return status == SI_OK ? si_model_inspect(NULL, model, level->mesh) : status;
 }
 
 si_status si_level_solve(si_level *level, si_model *model, const si_mesh *start, double have,
@@ -217,7 +223,7 @@ si_status si_level_solve(si_level *level, si_model *model, const si_mesh *start,
     if (!mesh)
         return si_out_of_memory(model->context);
     model->crew->bits = have;
-    si_status status = cut(NULL, model, mesh, bits, false);
+    si_status status = cut(NULL, model, level, false);
     model->crew->bits = bits;
     for (int round = 0; status == SI_OK; round++) {
         if (!set_orders(mesh, bits, round == 0))
@@ -229,7 +235,7 @@ si_status si_level_solve(si_level *level, si_model *model, const si_mesh *start,
         const bool short_series = assess(level);
         if (round == MOST_ROUNDS || mesh->count > most_knots)
             return SI_OK;
-        status = cut(&changed, model, mesh, bits, true);
+        status = cut(&changed, model, level, true);
         if (!changed && !short_series)
             break;
     }

@@ -15,7 +15,10 @@ si_model *si_model_new(si_context *context, si_problem *problem, si_node f, si_n
     if (si_equation_init(&model->equation, problem->tape, f, first_condition, second_condition) &&
         si_watch_init(&model->watch, problem->tape, problem->f))
         model->crew = si_crew_new(context, &model->equation);
-    if (!model->crew) {
+    if (model->crew)
+        model->bend =
+            si_tape_derive(problem->tape, model->equation.terms[SI_STRAIGHT][SI_G_Y], SI_IN_U);
+    if (!model->crew || model->bend == SI_NO_NODE) {
         si_model_free(model);
         return NULL;
     }
@@ -53,26 +56,6 @@ si_status si_model_fit(si_model *model, si_mesh *mesh, double bits)
                     si_crew_prepare(model->crew, mesh) &&
                     si_watch_reserve(&model->watch, model->problem->tape, mesh->prec);
     return ok ? SI_OK : si_out_of_memory(model->context);
-}
-
-si_status si_model_mark_singular(double **hazards, si_model *model, si_mesh *mesh)
-{
-    enum { VANISHING_BITS = 48 };
-    const si_status status = si_model_fit(model, mesh, 0);
-    if (status != SI_OK)
-        return status;
-    double *const ratios = si_watch_hazards(&model->watch, mesh);
-    if (!ratios)
-        return si_out_of_memory(model->context);
-    for (size_t i = 0; i + 1 < mesh->count; i++)
-        if (mesh->links[i].state)
-            mesh->links[i].state->singular =
-                ratios[i] > VANISHING_BITS && mesh->links[i].chart == SI_STRAIGHT;
-    if (hazards)
-        *hazards = ratios;
-    else
-        free(ratios);
-    return SI_OK;
 }
 
 si_node si_model_fixed_value(const si_model *model, size_t condition, si_field field)

@@ -16,8 +16,11 @@ static void aim_links(const si_system *system)
             mpfr_ptr to = changes + side * SI_BY_KNOT;
             mpfr_srcptr from = system->vector + 2 * (i + side);
             const bool moves_x = si_mesh_free_field(mesh, i + side) == SI_X;
-            mpfr_set(to + (moves_x ? SI_BY_X : SI_BY_U), from, MPFR_RNDN);
-            mpfr_set(to + SI_BY_DU, from + 1, MPFR_RNDN);
+            const bool moves_y = moves_x == (mesh->links[i].chart == SI_INVERSE);
+            mpfr_set(to + (moves_y ? SI_Y : SI_T), from, MPFR_RNDN);
+            mpfr_set(to + SI_W, from + 1, MPFR_RNDN);
+            if (mesh->links[i].chart == SI_INVERSE)
+                mpfr_mul(to + SI_W, from + 1, system->inverse_slopes + i + side, MPFR_RNDN);
         }
         mesh->links[i].kind->aim(mesh, i, changes);
     }
@@ -39,23 +42,27 @@ static bool touches_inverse(const si_mesh *mesh, size_t i)
            (i + 1 < mesh->count && mesh->links[i].chart == SI_INVERSE);
 }
 
-/* Next to the inverse chart the step is taken in ln |u'|: u' += u' (exp(du'/u') - 1). */
-static void move(si_mesh *mesh, mpfr_srcptr correction, double fraction)
+/* Next to the inverse chart the step is taken in ln |u'|. */
+static void move(const si_system *system, mpfr_srcptr correction, double fraction)
 {
+    enum { LINEAR_BITS = 16 };
+    si_mesh *const mesh = system->mesh;
     SI_TEMP(change, mpfr_get_prec(correction));
     for (size_t i = 0; i < mesh->count; i++) {
         mpfr_ptr knot = si_knot(mesh, i);
         mpfr_mul_d(change, correction + 2 * i, fraction, MPFR_RNDN);
         add_change(knot + si_mesh_free_field(mesh, i), change);
         mpfr_mul_d(change, correction + 2 * i + 1, fraction, MPFR_RNDN);
-        if (!touches_inverse(mesh, i)) {
-            add_change(knot + SI_DU, change);
-        } else if (si_log2(change) < si_log2(knot + SI_DU) - 16) {
-            mpfr_add(knot + SI_DU, knot + SI_DU, change, MPFR_RNDN);
+        if (touches_inverse(mesh, i)) {
+            mpfr_mul(change, change, system->inverse_slopes + i, MPFR_RNDN);
+            if (si_log2(change) < -LINEAR_BITS) {
+                mpfr_fma(knot + SI_DU, knot + SI_DU, change, knot + SI_DU, MPFR_RNDN);
+            } else {
+                mpfr_exp(change, change, MPFR_RNDN);
+                mpfr_mul(knot + SI_DU, knot + SI_DU, change, MPFR_RNDN);
+            }
         } else {
-            mpfr_div(change, change, knot + SI_DU, MPFR_RNDN);
-            mpfr_exp(change, change, MPFR_RNDN);
-            mpfr_mul(knot + SI_DU, knot + SI_DU, change, MPFR_RNDN);
+            add_change(knot + SI_DU, change);
         }
         si_knot_complete(knot);
         if (i + 1 < mesh->count && mesh->links[i].kind->move)
@@ -66,7 +73,7 @@ static void move(si_mesh *mesh, mpfr_srcptr correction, double fraction)
 static void take_whole_step(const si_system *system)
 {
     aim_links(system);
-    move(system->mesh, system->vector, 1);
+    move(system, system->vector, 1);
 }
 
 static si_status begin(si_newton_report *report, si_system *system, si_crew *crew, si_mesh *mesh)
@@ -135,7 +142,7 @@ static si_status search_line(double *gain, si_newton_report *report, search *s)
     si_vec_set(s->correction, system->vector, system->count);
     aim_links(system);
     while (s->fraction >= s->least_fraction) {
-        move(mesh, s->correction, s->fraction);
+        move(system, s->correction, s->fraction);
         const si_status status = correct(report, system, false);
         if (status != SI_OK && status != SI_NO_SOLUTION)
             return status;
@@ -154,9 +161,14 @@ static void scale_for_search(si_system *system, const si_sizes *sizes)
     const si_mesh *const mesh = system->mesh;
     si_system_scale(system, sizes);
     for (size_t i = 0; i < mesh->count; i++) {
+        const si_link_state *const state = mesh->links[i - (i + 1 == mesh->count)].state;
+        const double range = state && !sizes->zero ? state->range : INFINITY;
         const double gap = si_mesh_gap(mesh, i - (i > 0), i + (i + 1 < mesh->count), SI_X);
+        double *const scales = system->scales + 2 * i;
+        if (si_mesh_free_field(mesh, i) == SI_U)
+            scales[0] = fmax(scales[0], fmin(sizes->u, range));
         if (!touches_inverse(mesh, i))
-            system->scales[2 * i + 1] = fmax(system->scales[2 * i + 1], sizes->du + sizes->x - gap);
+            scales[1] = fmax(scales[1], fmin(sizes->du + sizes->x, range) - gap);
     }
 }
 
@@ -211,12 +223,11 @@ si_status si_newton_damped(si_newton_report *report, si_crew *crew, si_mesh *mes
     return finish(&s.system, status);
 }
 
-/* The bits that a step gains with a Jacobian taken where the error was 2^-bits. */
-static double expected_gain(const si_crew *crew, double bits, double lost_bits, double spare_bits)
+/* The bits that a step gains. It leaves the square of its own plain size in the equations. */
+static double expected_gain(const si_crew *crew, double bits, double plain_bits, double block_bits)
 {
-    const double by_rounding = (double)crew->block_prec - lost_bits - spare_bits;
-    return crew->equation->linear && bits > 0 ? by_rounding
-                                              : fmin(by_rounding, bits - lost_bits - 2);
+    return crew->equation->linear && bits > 0 ? block_bits
+                                              : fmin(block_bits, 2 * plain_bits - 4 - bits);
 }
 
 /* The bits of a block that elimination inside a link, or its fastest mode, may use up. */
@@ -232,42 +243,53 @@ static double spare_bits_of(const si_mesh *mesh)
     return bits + 6;
 }
 
+/* Measures the conditioning of a new Jacobian, and sets the gain to expect of it. */
+static si_status appraise(double *gain, si_newton_report *report, si_system *system,
+                          const si_sizes *sizes)
+{
+    enum { WORKING_BITS = 12 };
+    const si_crew *const crew = system->crew;
+    double plain_bits = 0;
+    const double lost = report->lost_bits = si_system_add_noise(&plain_bits, system, sizes);
+    if (isnan(lost))
+        return si_out_of_memory(crew->context);
+    const double block_bits = (double)crew->block_prec - lost - spare_bits_of(system->mesh);
+    report->swamped =
+        fmin(block_bits, crew->bits - (crew->equation->linear ? lost : 2 * lost)) < WORKING_BITS;
+    *gain = expected_gain(crew, measure(report, system, sizes), plain_bits, block_bits);
+    return SI_OK;
+}
+
 static si_status iterate_whole(si_newton_report *report, si_system *system)
 {
-    enum { GAIN_TO_REUSE = 16, MOST_SETBACKS = 4, MOST_JACOBIANS = 12 };
-    const si_crew *const crew = system->crew;
+    enum { GAIN_TO_REUSE = 16, MOST_SETBACKS = 4, MOST_JACOBIANS = 12, RUNAWAY_BITS = 8 };
+    const si_sizes first_sizes = si_mesh_sizes(system->mesh);
+    si_sizes sizes = first_sizes;
     double gain = 0;
     int setbacks = 0;
-    si_sizes sizes = {0};
     for (bool first = true; setbacks < MOST_SETBACKS; first = false) {
         const bool fresh = gain < GAIN_TO_REUSE;
-        if (fresh && report->iterations == MOST_JACOBIANS)
-            break;
+        const double before = report->last_bits;
         if (fresh) {
             sizes = si_mesh_sizes(system->mesh);
             si_system_scale(system, &sizes);
         }
-        const si_status status = correct(report, system, fresh);
-        if (status != SI_OK)
+        const bool astray = !system->crew->equation->linear && !first_sizes.zero &&
+                            sizes.u > first_sizes.u + RUNAWAY_BITS;
+        if (astray || (fresh && report->iterations == MOST_JACOBIANS))
+            break;
+        si_status status = correct(report, system, fresh);
+        if (status == SI_OK && fresh)
+            status = appraise(&gain, report, system, &sizes);
+        if (status != SI_OK || report->swamped)
             return status;
-        if (fresh)
-            report->lost_bits = si_system_add_noise(system, &sizes);
-        if (isnan(report->lost_bits))
-            return si_out_of_memory(crew->context);
-        const double spare = spare_bits_of(system->mesh);
-        report->swamped =
-            report->lost_bits > fmin((double)crew->block_prec - spare, crew->bits) - 12;
-        if (report->swamped)
-            return SI_OK;
-        const double before = report->last_bits;
         const double bits = measure(report, system, &sizes);
         if (first)
             report->first_bits = bits;
-        gain =
-            fresh ? expected_gain(crew, bits, report->lost_bits, spare) : fmin(gain, bits - before);
+        gain = fresh ? gain : fmin(gain, bits - before);
         setbacks += !first && !(bits > before + 1);
         take_whole_step(system);
-        if (bits + fmax(gain, 0) >= crew->bits)
+        if (bits == INFINITY || bits + gain >= system->crew->bits)
             return SI_OK;
     }
     return SI_NO_SOLUTION;

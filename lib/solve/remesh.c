@@ -59,6 +59,7 @@ static void inherit(si_link_state *state, const si_link *parent, const si_link *
     state->modes = (si_modes){
         modes.fastest * share, modes.calmest * share, modes.frequency * share, {0, 0}, false};
     state->stiffness = state->modes.fastest;
+    state->range = parent->state->range;
     if (parent->kind != link->kind)
         return;
     state->probe = parent->state->probe;

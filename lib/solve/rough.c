@@ -55,7 +55,7 @@ static si_status follow_modes(bool *changed, si_newton_report *report, si_model 
         status = si_crew_run(model->crew, mesh, survey_link, mesh, &report->failed);
     report->undefined = status == SI_NO_SOLUTION;
     if (status == SI_OK)
-        status = si_model_mark_singular(NULL, model, mesh);
+        status = si_model_inspect(NULL, model, mesh);
     if (status != SI_OK)
         return status;
     si_plan *const plans = si_plans_new(mesh);
@@ -88,11 +88,12 @@ si_status si_rough_prepare(si_newton_report *report, si_model *model, si_mesh *m
     return status;
 }
 
-static si_status survey_curve(si_model *model, si_mesh *mesh)
+si_status si_rough_inspect(si_model *model, si_mesh *mesh)
 {
+    const si_status status = si_model_inspect(NULL, model, mesh);
     const si_sizes sizes = si_mesh_sizes(mesh);
     si_mesh_set_floors(mesh, &sizes);
-    return si_model_mark_singular(NULL, model, mesh);
+    return status;
 }
 
 static si_status change_charts(bool *changed, si_model *model, si_mesh *mesh, bool tidy)
@@ -104,16 +105,14 @@ static si_status change_charts(bool *changed, si_model *model, si_mesh *mesh, bo
             si_plan_junctions(plans, mesh);
     }
     const si_status status = si_remesh(changed, model, mesh, plans);
-    return status == SI_OK && *changed ? survey_curve(model, mesh) : status;
+    return status == SI_OK && *changed ? si_rough_inspect(model, mesh) : status;
 }
 
 si_status si_rough_adapt(bool *changed, si_model *model, si_mesh *mesh, bool inverse, bool tidy)
 {
     bool recharted = false;
     bool cut = false;
-    si_status status = survey_curve(model, mesh);
-    if (status == SI_OK && inverse)
-        status = change_charts(&recharted, model, mesh, tidy);
+    si_status status = inverse ? change_charts(&recharted, model, mesh, tidy) : SI_OK;
     if (status != SI_OK)
         return status;
     si_plan *const plans = si_plans_new(mesh);
@@ -130,11 +129,9 @@ si_status si_rough_adapt(bool *changed, si_model *model, si_mesh *mesh, bool inv
     return status;
 }
 
-static bool is_passable(si_mesh *mesh)
+static bool is_passable(const si_mesh *mesh)
 {
     const double stiff = 32;
-    const si_sizes sizes = si_mesh_sizes(mesh);
-    si_mesh_set_floors(mesh, &sizes);
     for (size_t i = 0; i + 1 < mesh->count; i++) {
         const si_link_state *const state = mesh->links[i].state;
         if (si_collocation_bits(mesh, i) < PASSING_BITS ||
@@ -148,7 +145,7 @@ static bool is_passable(si_mesh *mesh)
 /* Iterates that shrink towards u = 0 would never settle relative to their own size. */
 static void snap_to_zero(const si_model *model, si_mesh *mesh, const si_sizes *before)
 {
-    enum { SHRINKAGE = 30 };
+    enum { SHRINKAGE = 60 };
     if (before->zero || si_mesh_sizes(mesh).u > before->u - SHRINKAGE)
         return;
     si_tape *const tape = model->problem->tape;
@@ -169,30 +166,45 @@ static void snap_to_zero(const si_model *model, si_mesh *mesh, const si_sizes *b
     }
 }
 
+static si_status iterate(si_newton_report *report, si_model *model, si_mesh *mesh,
+                         const si_effort *effort)
+{
+    *report = (si_newton_report){.failed = SIZE_MAX};
+    const si_status status = fit(model, mesh);
+    if (status != SI_OK)
+        return status;
+    model->crew->bits = effort->passing ? PASSING_BITS : SI_ROUGH_BITS;
+    if (model->equation.linear) /* even a singular one: the finer levels will tell */
+        return si_newton_step(report, model->crew, mesh);
+    return si_newton_damped(report, model->crew, mesh, effort->iterations, effort->least_fraction);
+}
+
 si_status si_rough_solve(si_newton_report *report, si_model *model, si_mesh *mesh,
                          const si_effort *effort)
 {
+    enum { COLLAPSE_BITS = 8 };
     const size_t most_knots = 16 * mesh->count + 4000;
+    const si_sizes first = si_mesh_sizes(mesh);
+    SI_TEMP(pole, 63);
     for (int round = 0; round < effort->rounds && mesh->count <= most_knots; round++) {
-        si_newton_report latest = {.failed = SIZE_MAX};
+        si_newton_report latest;
         const si_sizes before = si_mesh_sizes(mesh);
-        si_status status = fit(model, mesh);
-        model->crew->bits = effort->passing ? PASSING_BITS : SI_ROUGH_BITS;
-        if (status == SI_OK &&
-            model->equation.linear) /* even a singular one: the levels will tell */
-            status = si_newton_step(&latest, model->crew, mesh);
-        else if (status == SI_OK)
-            status = si_newton_damped(&latest, model->crew, mesh, effort->iterations,
-                                      effort->least_fraction);
+        si_status status = iterate(&latest, model, mesh, effort);
         if (round == 0 || status != SI_OK)
             *report = latest;
-        bool changed = false;
-        if (status == SI_OK) {
-            snap_to_zero(model, mesh, &before);
-            if (effort->passing && is_passable(mesh))
-                return SI_OK;
-            status = si_rough_adapt(&changed, model, mesh, effort->inverse, false);
+        if (status != SI_OK)
+            return status;
+        const bool collapsed = !before.zero && si_mesh_sizes(mesh).u < before.u - COLLAPSE_BITS;
+        snap_to_zero(model, mesh, &first);
+        status = si_rough_inspect(model, mesh);
+        if (status == SI_OK && si_model_find_pole(pole, model, mesh)) {
+            report->undefined = report->at_pole = true;
+            report->pole = mpfr_get_d(pole, MPFR_RNDN);
+            return SI_NO_SOLUTION;
         }
+        bool changed = collapsed;
+        if (status == SI_OK && !collapsed && !(effort->passing && is_passable(mesh)))
+            status = si_rough_adapt(&changed, model, mesh, effort->inverse, false);
         if (status != SI_OK || !changed)
             return status;
     }

@@ -23,7 +23,9 @@ si_status si_rough_prepare(si_newton_report *report, si_model *model, si_mesh *m
  * iteration, or of the one that failed. */
 si_status si_rough_solve(si_newton_report *report, si_model *model, si_mesh *mesh,
                          const si_effort *effort);
-/* One round of refinement for the curve as it is; with `tidy`, of coarsening too. */
+/* Sets what adaptation goes by; si_rough_solve ends with it. */
+si_status si_rough_inspect(si_model *model, si_mesh *mesh);
+/* One round of refinement for an inspected curve; with `tidy`, of coarsening too. */
 si_status si_rough_adapt(bool *changed, si_model *model, si_mesh *mesh, bool inverse, bool tidy);
 /* Cuts around narrow features of f until none is left. */
 si_status si_rough_find_features(bool *changed, si_model *model, si_mesh *mesh, bool x_only);

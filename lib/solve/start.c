@@ -37,6 +37,9 @@ si_status si_attempt_explain(si_attempt *attempt, const char *when, const si_new
             attempt,
             "%s%zu knots did not resolve the curve near %s = %.6Rg, where it may be singular", when,
             mesh->count, x, si_knot(mesh, shortest_link(mesh)) + SI_X);
+    if (report->at_pole)
+        return si_attempt_fail(attempt, "%sthe equation was infinite at %s = %.6g", when, x,
+                               report->pole);
     if (report->undefined && report->failed < mesh->count - 1)
         return si_attempt_fail(attempt, "%sthe equation was undefined between %s = %.6Rg and %.6Rg",
                                when, x, si_knot(mesh, report->failed) + SI_X,

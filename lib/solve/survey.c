@@ -105,9 +105,10 @@ si_node si_survey_level(double *stiffness, const si_model *model, const si_mesh 
         if (most < least + 1)
             break;
     }
-    if (stiffness_on(level, model, mesh, NAN) > least + 1)
+    const double on_zero = stiffness_on(level, model, mesh, NAN);
+    if (on_zero > least + 1)
         stiffness_on(level, model, mesh, best);
-    *stiffness = least - 2;
+    *stiffness = fmin(least, on_zero) - 2;
     return node_of(model->problem->tape, level);
 }
 

@@ -7,7 +7,8 @@ bool si_system_init(si_system *system, si_crew *crew, si_mesh *mesh)
 {
     const size_t count = 2 * mesh->count;
     *system = (si_system){.crew = crew, .mesh = mesh, .count = count};
-    system->vector = si_vec_new(count, crew->block_prec);
+    system->vector = si_vec_new(count + mesh->count, crew->block_prec);
+    system->inverse_slopes = system->vector ? system->vector + count : NULL;
     system->scales = calloc(count, sizeof(double));
     system->row_sizes = calloc(count, sizeof(double));
     return si_band_init(&system->band, 2, crew->equation->left_conditions, mesh->count - 1,
@@ -23,6 +24,11 @@ void si_system_clear(si_system *system)
     free(system->row_sizes);
 }
 
+static double floor_of(const si_link *link, size_t k)
+{
+    return link->chart == SI_STRAIGHT ? link->floors[k] : -INFINITY;
+}
+
 void si_system_scale(si_system *system, const si_sizes *sizes)
 {
     si_mesh *const mesh = system->mesh;
@@ -30,14 +36,14 @@ void si_system_scale(si_system *system, const si_sizes *sizes)
     for (size_t i = 0; i < mesh->count; i++) {
         const si_link *const before = &mesh->links[i > 0 ? i - 1 : 0];
         const si_link *const after = &mesh->links[i + 1 < mesh->count ? i : i - 1];
-        const bool relative = before->relative || after->relative;
-        const bool steep = before->chart == SI_INVERSE || after->chart == SI_INVERSE;
         mpfr_srcptr knot = si_knot(mesh, i);
-        system->scales[2 * i] = si_mesh_free_field(mesh, i) == SI_X
-                                    ? before->floors[0]
-                                    : fmax(si_log2(knot + SI_U), relative ? -INFINITY : sizes->u);
-        system->scales[2 * i + 1] =
-            fmax(si_log2(knot + SI_DU), relative || steep ? -INFINITY : sizes->du);
+        double *const scales = system->scales + 2 * i;
+        scales[0] = fmax(si_log2(knot + SI_U), fmin(floor_of(before, 0), floor_of(after, 0)));
+        scales[1] = fmax(si_log2(knot + SI_DU), fmin(floor_of(before, 1), floor_of(after, 1)));
+        if (si_mesh_free_field(mesh, i) == SI_X)
+            scales[0] = before->floors[0];
+        else if (after->chart == SI_INVERSE)
+            scales[0] = sizes->u;
     }
 }
 
@@ -144,6 +150,8 @@ si_status si_system_correct(si_system *system, bool fresh)
         status = raise_orders(system);
     if (status != SI_OK)
         return status;
+    for (size_t i = 0; fresh && i < system->mesh->count; i++)
+        mpfr_set(system->inverse_slopes + i, si_knot(system->mesh, i) + SI_DX, MPFR_RNDN);
     if (fresh)
         si_band_factor(&system->band, system->scales);
     for (size_t i = 0; i < system->count; i++)
@@ -160,7 +168,13 @@ static void set_noise(mpfr_ptr noise, double size, uint64_t *state)
     mpfr_setsign(noise, noise, (*state >> 63U) != 0, MPFR_RNDN);
 }
 
-double si_system_add_noise(si_system *system, const si_sizes *sizes)
+static double usual_size(const si_system *system, const si_sizes *sizes, size_t i)
+{
+    const bool is_x = i % 2 == 0 && si_mesh_free_field(system->mesh, i / 2) == SI_X;
+    return is_x ? -INFINITY : i % 2 ? sizes->du : sizes->u;
+}
+
+double si_system_add_noise(double *plain_bits, si_system *system, const si_sizes *sizes)
 {
     enum { TRIALS = 2 }; /* one response may be small by chance */
     const size_t count = system->count;
@@ -173,12 +187,14 @@ double si_system_add_noise(si_system *system, const si_sizes *sizes)
     for (size_t trial = 0; trial < TRIALS; trial++)
         si_band_solve(&system->band, noise + trial * count);
     double lost = 0;
+    *plain_bits = INFINITY;
     for (size_t i = 0; i < count; i++) {
         const double response = fmax(si_log2(noise + i), si_log2(noise + count + i));
-        const bool is_x = i % 2 == 0 && si_mesh_free_field(system->mesh, i / 2) == SI_X;
-        const double floor = is_x ? -INFINITY : i % 2 ? sizes->du : sizes->u;
-        lost = fmax(lost, response - fmax(system->scales[i], floor));
+        const double plain = fmax(system->scales[i], usual_size(system, sizes, i));
+        lost = fmax(lost, response - plain);
         system->scales[i] = fmax(system->scales[i], response);
+        *plain_bits =
+            fmin(*plain_bits, fmin(plain, system->scales[i]) - si_log2(system->vector + i));
     }
     si_vec_free(noise);
     return lost;

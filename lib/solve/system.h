@@ -12,11 +12,12 @@ typedef struct {
     size_t count;  /* of unknowns */
     bool adaptive; /* steps may raise their order to meet the crew's bits */
     si_banded band;
-    mpfr_ptr vector;   /* residuals, then Newton's correction */
-    double *scales;    /* log2 of the size of each unknown */
-    double *row_sizes; /* log2 of the size of the terms of each equation */
-    bool *raised;      /* by link, while those whose order was raised are evaluated again */
-    size_t failed;     /* the link that was undefined; SIZE_MAX for a condition */
+    mpfr_ptr vector;         /* residuals, then Newton's correction */
+    mpfr_ptr inverse_slopes; /* x' at each knot when the Jacobian was taken */
+    double *scales;          /* log2 of the size of each unknown */
+    double *row_sizes;       /* log2 of the size of the terms of each equation */
+    bool *raised;            /* by link, while those whose order was raised are evaluated again */
+    size_t failed;           /* the link that was undefined; SIZE_MAX for a condition */
 } si_system;
 
 /* Uses the crew's block_prec. False if out of memory; it may be cleared in either case. */
@@ -27,8 +28,9 @@ void si_system_scale(si_system *system, const si_sizes *sizes);
 /* Sets `vector` to Newton's correction, from a new Jacobian if `fresh` and else from the last. */
 si_status si_system_correct(si_system *system, bool fresh);
 /* Raises each scale to the response of its unknown to relative errors of size 1 in the equations.
- * Returns the bits lost to conditioning, or NaN if out of memory. */
-double si_system_add_noise(si_system *system, const si_sizes *sizes);
+ * Returns the bits lost to conditioning, or NaN if out of memory. *plain_bits is the accuracy
+ * with no allowance for those. */
+double si_system_add_noise(double *plain_bits, si_system *system, const si_sizes *sizes);
 /* -log2 of the largest correction, relative to the scales. */
 double si_system_accuracy(const si_system *system);
 

@@ -37,7 +37,9 @@ static double smallness(const si_mesh *mesh, size_t i, const si_sizes *sizes, si
     double size = -INFINITY;
     for (size_t k = first; k <= state->order / 2; k++)
         size = fmax(size, si_log2(si_state_series(state, SI_CURVE_Y) + k) + 1);
-    return (first == 0 ? sizes->u : sizes->du + si_mesh_gap(mesh, i, i + 1, SI_X)) - size;
+    return fmin(first == 0 ? sizes->u : sizes->du + si_mesh_gap(mesh, i, i + 1, SI_X),
+                state->range) -
+           size;
 }
 
 static double depth_of(const si_mesh *mesh, size_t i, const si_sizes *sizes)
@@ -113,7 +115,7 @@ si_status si_zones_convert(si_model *model, si_mesh *mesh, double bits, bool all
         1.4; /* log2 of the largest ratio of a pole's argument over a series link */
     const double worth_collocating = 3 + bits / 16 + (bits > 1000 ? MOST_SERIES_LINKS : 0);
     double *hazards = NULL;
-    const si_status status = si_model_mark_singular(&hazards, model, mesh);
+    const si_status status = si_model_inspect(&hazards, model, mesh);
     if (status != SI_OK)
         return status;
     double total = 0;

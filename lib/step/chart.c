@@ -74,8 +74,7 @@ void si_chart_leave(mpfr_ptr knot, mpfr_srcptr point, si_chart chart, int sign)
     si_knot_complete(knot);
 }
 
-/* The change of chart and its derivative: x and u trade places, and dw = du'/u'. The same map
- * takes a row of derivatives out of the chart and a row of changes into it. */
+/* The derivative of the change of chart: x and u trade places, and dw = du'/u'. */
 static void invert_row(mpfr_ptr row, const si_mesh *mesh, size_t i)
 {
     for (size_t side = 0; side < 2; side++) {
@@ -91,13 +90,6 @@ void si_chart_block(mpfr_ptr block, const si_mesh *mesh, size_t i)
         invert_row(block, mesh, i);
         invert_row(block + SI_BLOCK_WIDTH, mesh, i);
     }
-}
-
-void si_chart_changes(mpfr_ptr result, mpfr_srcptr changes, const si_mesh *mesh, size_t i)
-{
-    si_vec_set(result, changes, SI_BLOCK_WIDTH);
-    if (mesh->links[i].chart == SI_INVERSE)
-        invert_row(result, mesh, i);
 }
 
 bool si_chart_link(mpfr_ptr ends, mpfr_ptr h, const si_mesh *mesh, size_t i)

@@ -35,8 +35,6 @@ void si_chart_enter(mpfr_ptr point, mpfr_srcptr knot, si_chart chart);
 void si_chart_leave(mpfr_ptr knot, mpfr_srcptr point, si_chart chart, int sign);
 /* Turns a block by (t, y, w) of both knots into one by (x, u, u'). */
 void si_chart_block(mpfr_ptr block, const si_mesh *mesh, size_t i);
-/* Turns changes of (x, u, u') of both knots into those of (t, y, w). */
-void si_chart_changes(mpfr_ptr result, mpfr_srcptr changes, const si_mesh *mesh, size_t i);
 /* Sets both ends of link i and its length in t. False if the curve would run backwards in x. */
 bool si_chart_link(mpfr_ptr ends, mpfr_ptr h, const si_mesh *mesh, size_t i);
 

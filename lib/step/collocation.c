@@ -153,13 +153,13 @@ static void aim(const si_mesh *mesh, size_t i, mpfr_srcptr changes)
 {
     const si_link_state *const state = mesh->links[i].state;
     const size_t n = state->order;
-    SI_TEMPS(in_chart, SI_BLOCK_WIDTH, mpfr_get_prec(changes));
+
     SI_TEMPS(change, n, mpfr_get_prec(changes));
-    si_chart_changes(in_chart, changes, mesh, i);
+
     for (size_t k = 0; k < n; k++)
         mpfr_neg(change + k, si_state_series(state, SI_REDUCED) + k, MPFR_RNDN);
     const si_lu lu = factors_of(state);
-    si_lu_solve(&lu, change, in_chart, SI_BLOCK_WIDTH);
+    si_lu_solve(&lu, change, changes, SI_BLOCK_WIDTH);
     si_vec_set(si_state_series(state, SI_CHANGE), change, n);
     si_vec_set(si_state_series(state, SI_OLD_RATE), si_state_series(state, SI_RATE), n);
 }

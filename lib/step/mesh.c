@@ -147,8 +147,10 @@ void si_mesh_set_floors(si_mesh *mesh, const si_sizes *sizes)
     for (size_t i = 0; i + 1 < mesh->count; i++) {
         si_link *const link = &mesh->links[i];
         if (link->chart == SI_STRAIGHT) {
-            link->floors[0] = link->relative ? -INFINITY : sizes->u;
-            link->floors[1] = link->relative ? -INFINITY : sizes->du;
+            const double h = si_mesh_gap(mesh, i, i + 1, SI_X);
+            const double range = link->state && !sizes->zero ? link->state->range : INFINITY;
+            link->floors[1] = link->relative ? -INFINITY : fmin(sizes->du, range - h);
+            link->floors[0] = link->state ? link->floors[1] + h : sizes->u;
             continue;
         }
         if (i == 0 || link[-1].chart == SI_STRAIGHT)

@@ -12,6 +12,7 @@ si_link_state *si_state_new(size_t order, mpfr_prec_t prec)
     if (!state)
         return NULL;
     state->order = order;
+    state->range = INFINITY;
     if (prec > 0) {
         state->numbers = si_vec_new(SI_STATE_SERIES * (order + 2), prec);
         if (!state->numbers) {
@@ -28,6 +29,7 @@ si_link_state *si_state_copy(const si_link_state *state, size_t order, mpfr_prec
     if (!copy)
         return NULL;
     copy->modes = state->modes;
+    copy->range = state->range;
     copy->stiffness = state->stiffness;
     copy->probe = state->probe;
     copy->older_probe = state->older_probe;

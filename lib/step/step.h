@@ -17,7 +17,7 @@ struct si_step_kind {
     si_status (*evaluate)(si_work *work, const si_mesh *mesh, size_t i, mpfr_ptr residuals,
                           mpfr_ptr block);
     /* The rest may be NULL. For a step with unknowns of its own: `aim` finds their change from
-     * that of the knots, in the order of a block's columns; `move` goes this fraction of the way
+     * that of the chart's (t, y, w) at both knots; `move` goes this fraction of the way
      * from where they were then; `settle` prepares them for interpolation. */
     void (*aim)(const si_mesh *mesh, size_t i, mpfr_srcptr changes);
     void (*move)(const si_mesh *mesh, size_t i, double fraction);
@@ -48,6 +48,7 @@ struct si_link_state {
     size_t order;
     si_modes modes;
     double stiffness; /* modes.fastest when the order was chosen; threads read it at any time */
+    double range;     /* log2 of the change in u over which f is nearly linear */
     si_probe probe, older_probe; /* order 0 if there is none */
     bool singular;               /* the equation cannot be expanded in series on or near the link */
     /* Collocation only; see step/collocation.h. */
