@@ -84,3 +84,7 @@ lib_sources += \
 	lib/step/step.h \
 	lib/step/taylor.c \
 	lib/step/taylor.h
+
+core_tests = tests/test_manufactured
+check_PROGRAMS += $(core_tests)
+TESTS += $(core_tests)

@@ -1,0 +1,216 @@
+/* Problems made from a chosen solution: the true error never exceeds the reported one.
+ * SI_CASES=N runs N cases, and SI_FIRST_CASE=K starts at case K. */
+#include <math.h>
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "harness.h"
+#include "si-mp.h"
+
+enum { QUICK_CASES = 40, TEXT_SIZE = 16384, MOST_TERMS = 3, TRUTH_PREC = 700 };
+
+typedef struct {
+    char chars[TEXT_SIZE];
+} text;
+
+static void append(text *t, const char *format, ...)
+{
+    const size_t used = strlen(t->chars);
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vsnprintf(t->chars + used, TEXT_SIZE - used, format, arguments);
+    va_end(arguments);
+    ck_assert_uint_lt(used + (size_t)length, TEXT_SIZE);
+}
+
+/* A shape and its first two derivatives, in Z = (s - centre) / width, where s runs from 0 to 1. */
+static const char *const SHAPES[][3] = {
+    {"exp(-Z)", "-exp(-Z)", "exp(-Z)"}, /* a layer at the left end */
+    {"exp(Z)", "exp(Z)", "exp(Z)"},     /* and at the right */
+    {"tanh(Z)", "(1-tanh(Z)^2)", "-2*tanh(Z)*(1-tanh(Z)^2)"},
+    {"exp(-Z^2)", "-2*Z*exp(-Z^2)", "(4*Z^2-2)*exp(-Z^2)"},
+    {"1/(1+Z^2)", "-2*Z/(1+Z^2)^2", "(6*Z^2-2)/(1+Z^2)^3"},
+    {"atan(Z)", "1/(1+Z^2)", "-2*Z/(1+Z^2)^2"},
+    {"sin(Z)", "cos(Z)", "-sin(Z)"},
+    {"Z^3", "3*Z^2", "6*Z"}};
+enum { LEFT_LAYER, RIGHT_LAYER, WAVE = 6, CUBIC };
+
+typedef struct {
+    long shape;
+    double amplitude, centre, width;
+} term;
+
+/* U(s) is the sum of the terms; u = height U and x = start + length s. */
+typedef struct {
+    term terms[MOST_TERMS];
+    long count;
+    double start, length, height, eps;
+} design;
+
+static double power_of_ten(test_random *random, double least, double most)
+{
+    return pow(10, test_random_real(random, least, most));
+}
+
+static design choose_design(test_random *random)
+{
+    design d = {.count = test_random_integer(random, 1, MOST_TERMS), .length = 1, .height = 1};
+    d.eps = power_of_ten(random, -6, 0);
+    if (test_random_integer(random, 0, 1)) {
+        d.length = power_of_ten(random, -8, 4);
+        d.height = power_of_ten(random, -12, 12);
+        d.start = d.length * test_random_real(random, -3, 3);
+    }
+    for (long k = 0; k < d.count; k++) {
+        term *const t = d.terms + k;
+        t->shape = test_random_integer(random, 0, TEST_COUNT(SHAPES) - 1);
+        t->amplitude = power_of_ten(random, k ? -8 : 0, 0) * test_random_real(random, -2, 2);
+        t->centre = t->shape <= RIGHT_LAYER ? (double)t->shape : test_random_real(random, 0.05, 0.95);
+        t->width = t->shape == CUBIC ? 1 : power_of_ten(random, t->shape == WAVE ? -2 : -5, 0);
+    }
+    return d;
+}
+
+/* The derivative of U of this order, at the s that the text gives. */
+static text derivative(const design *d, int order, const char *s)
+{
+    text result = {"(0"};
+    for (const term *t = d->terms; t < d->terms + d->count; t++) {
+        append(&result, " + (%.3g)/%.3g^%d*(", t->amplitude, t->width, order);
+        for (const char *c = SHAPES[t->shape][order]; *c; c++)
+            if (*c == 'Z')
+                append(&result, "((%s - %.4g)/%.3g)", s, t->centre, t->width);
+            else
+                append(&result, "%c", *c);
+        append(&result, ")");
+    }
+    append(&result, ")");
+    return result;
+}
+
+/* eps U'' + p(s) U' - q(s) U - r N(U), with q > 0 and N rising, so that the solution is unique. */
+static text apply_operator(test_random random, const design *d, const char *s, const char *const *u)
+{
+    static const char *const rising[] = {"(%s)^3", "sinh(%s)", "exp(%s)", "atan(3*%s)"};
+    text result = {""};
+    append(&result, "%.3g*%s", d->eps, u[2]);
+    const double drift = test_random_real(&random, -2, 2);
+    const long convection = test_random_integer(&random, 0, 2);
+    if (convection > 0) /* with a turning point in the second kind */
+        append(&result, " + (%.3g)*(%s - %.3g)*%s", drift, s, convection == 1 ? -1 : test_random_real(&random, 0.1, 0.9), u[1]);
+    append(&result, " - (%.3g + %s^2)*%s", test_random_real(&random, 0.2, 3), s, u[0]);
+    if (test_random_integer(&random, 0, 1)) {
+        append(&result, " - %.3g*", test_random_real(&random, 0.1, 3));
+        append(&result, rising[test_random_integer(&random, 0, TEST_COUNT(rising) - 1)], u[0]);
+    }
+    return result;
+}
+
+/* On the value, the slope, or a sum in which the outward slope and the value agree in sign. */
+static void append_condition(text *problem, test_random *random, const design *d, int side)
+{
+    const char *const place = side ? "b" : "a";
+    const long kind = test_random_integer(random, 0, 4);
+    const char *const forms[] = {"%s", "%s", "0*%s", "2*%s", "(%1$s^3 + %1$s)"};
+    text u = {""};
+    append(&u, "(u(%s)/H)", place);
+    const text truth[] = {derivative(d, 0, side ? "1" : "0"), derivative(d, 1, side ? "1" : "0")};
+    append(problem, forms[kind], u.chars);
+    if (kind > 1)
+        append(problem, " %c u'(%s)*L/H", "-+"[side], place);
+    append(problem, " = ");
+    append(problem, forms[kind], truth[0].chars);
+    if (kind > 1)
+        append(problem, " %c %s", "-+"[side], truth[1].chars);
+    append(problem, "\n");
+}
+
+static text write_problem(test_random *random, const design *d)
+{
+    const char *const s = "((x - a)/L)";
+    const text truth[] = {derivative(d, 0, s), derivative(d, 1, s), derivative(d, 2, s)};
+    const char *const unknown[] = {"(u/H)", "(u'*L/H)", "(u''*L^2/H)"};
+    const char *const known[] = {truth[0].chars, truth[1].chars, truth[2].chars};
+    const test_random shared = {test_random_bits(random)};
+    const text sides[] = {apply_operator(shared, d, s, unknown), apply_operator(shared, d, s, known)};
+    text problem = {""};
+    append(&problem, "a = %.3g; L = %.3g; H = %.3g; b = a + L\n%s = %s\n", d->start, d->length, d->height, sides[0].chars, sides[1].chars);
+    const int first = (int)test_random_integer(random, 0, 1);
+    append_condition(&problem, random, d, first);
+    append_condition(&problem, random, d, 1 - first);
+    return problem;
+}
+
+static void check_point(const si_solution *solution, size_t point, const si_problem *problem, const design *d, const char *s)
+{
+    si_context *const context = si_context_new();
+    mpfr_t truth;
+    mpfr_init2(truth, TRUTH_PREC);
+    for (int order = 0; order < 2; order++) {
+        const si_field field = order ? SI_DU : SI_U;
+        const text shape = derivative(d, order, s);
+        text formula = {""};
+        append(&formula, "H/L^%d*%s", order, shape.chars);
+        ck_assert_int_eq(si_evaluate(truth, context, problem, formula.chars), SI_OK);
+        mpfr_sub(truth, truth, si_point_value(solution, point, field), MPFR_RNDN);
+        mpfr_srcptr error = si_point_error(solution, point, field);
+        char sizes[64];
+        (void)mpfr_snprintf(sizes, sizeof sizes, "%.2Rg, not %.2Rg", truth, error);
+        /* An exact value is off only by the rounding of the truth. */
+        const bool exact = mpfr_zero_p(error) && mpfr_cmpabs_ui(truth, 0) != 0 && mpfr_get_exp(truth) < 100 - TRUTH_PREC;
+        ck_assert_msg(exact || mpfr_cmpabs(truth, error) <= 0, "derivative %d at s = %s is off by %s", order, s, sizes);
+    }
+    mpfr_clear(truth);
+    si_context_free(context);
+}
+
+START_TEST(the_reported_error_covers_the_true_one)
+{
+    test_random random = {(uint64_t)_i * 7919 + 1};
+    const design d = choose_design(&random);
+    const text source = write_problem(&random, &d);
+    const long precision = test_random_integer(&random, 16, 130);
+    text inner = {""};
+    text point = {""};
+    const term *const feature = d.terms;
+    const double near = fabs(feature->centre - fmin(feature->width, 0.02) * test_random_real(&random, 0.1, 2));
+    append(&inner, "%.9g", test_random_integer(&random, 0, 1) ? near : test_random_real(&random, 0.01, 0.99));
+    append(&point, "a + L*%s", inner.chars);
+    if (getenv("SI_SHOW"))
+        printf("# case %d: --prec %ld --at '%s'\n%s", _i, precision, point.chars, source.chars), (void)fflush(stdout);
+
+    si_context *const context = si_context_new();
+    si_problem *problem = NULL;
+    si_solution *solution = NULL;
+    ck_assert_msg(si_problem_parse(&problem, context, source.chars, strlen(source.chars)) == SI_OK, "%s", si_message(context));
+    si_set_precision(context, precision);
+    si_add_point(context, point.chars);
+    ck_assert_msg(si_solve(&solution, context, problem) == SI_OK, "%s", si_message(context));
+    const char *const places[] = {"0", inner.chars, "1"};
+    ck_assert_uint_eq(si_solution_points(solution), 3);
+    for (size_t k = 0; k < 3; k++)
+        check_point(solution, k, problem, &d, places[k]);
+    si_solution_free(solution);
+    si_problem_free(problem);
+    si_context_free(context);
+}
+END_TEST
+
+static int setting(const char *name, int otherwise)
+{
+    const char *const value = getenv(name);
+    return value ? (int)strtol(value, NULL, 10) : otherwise;
+}
+
+Suite *test_suite(void)
+{
+    Suite *const suite = suite_create("manufactured");
+    TCase *const cases = tcase_create("cases");
+    const int first = setting("SI_FIRST_CASE", 0);
+    tcase_set_timeout(cases, 60);
+    tcase_add_loop_test(cases, the_reported_error_covers_the_true_one, first, first + setting("SI_CASES", QUICK_CASES));
+    suite_add_tcase(suite, cases);
+    return suite;
+}
