@@ -66,6 +66,17 @@ data/paper/entries.c: $(srcdir)/data/paper/printed.awk $(srcdir)/data/paper/prin
 	$(AWK) -f '$(srcdir)/data/paper/printed.awk' '$(srcdir)/data/paper/printed.tsv' > $@.tmp && \
 	mv $@.tmp $@
 
-paper_tests = tests/test_closed_form tests/test_step_functions
+paper_tables = ivp-straight ivp-inverse initial-slopes final-slopes inner-values refinement \
+	example troesch
+EXTRA_DIST += data/tables
+PHONY_TARGETS += tables
+tables: si-mp$(EXEEXT)
+	@for name in $(paper_tables); do \
+	    copy='$(srcdir)'/data/tables/$$name.csv; echo "  GEN      $$copy"; \
+	    ./si-mp tables $$name --format csv > "$$copy.tmp" && mv "$$copy.tmp" "$$copy" || \
+	        { rm -f "$$copy.tmp"; exit 1; }; \
+	done
+
+paper_tests = tests/test_closed_form tests/test_scheme tests/test_step_functions tests/test_studies
 check_PROGRAMS += $(paper_tests)
 TESTS += $(paper_tests)

@@ -3,7 +3,7 @@
 #include <math.h>
 
 enum {
-    FIRST_PREC = 63,
+    MORE_PREC = 64,
     NOISE_BITS = 16,   /* rounding in a shot is worth about this many bits of s */
     STRAIGHT_BITS = 6, /* F looks straight if a secant step gains this many */
     MOST_WIDENINGS = 24,
@@ -163,7 +163,7 @@ static si_result remedy(search *b, verdict result, mpfr_prec_t most_prec)
     if (result == AT_JUMP)
         gun->straight_knots[gun->jump_count++] = b->ends[0].closest_knot;
     else if (b->prec < most_prec)
-        b->prec += GMP_NUMB_BITS;
+        b->prec += MORE_PREC;
     else
         return si_fail(gun->job->context, SI_NO_SOLUTION,
                        "shots that agree in %ld digits still miss on opposite sides",
@@ -174,16 +174,16 @@ static si_result remedy(search *b, verdict result, mpfr_prec_t most_prec)
 si_result si_bracket(si_shot *near, si_shot *far, si_gun *gun, mpfr_srcptr s, double width,
                      mpfr_prec_t most_prec)
 {
-    SI_TEMPS(numbers, 10, SI_BRACKET_PREC + GMP_NUMB_BITS);
-    SI_TEMP(centre, SI_BRACKET_PREC + GMP_NUMB_BITS);
-    search b = {.gun = gun, .prec = FIRST_PREC};
+    SI_TEMPS(numbers, 10, SI_BRACKET_PREC + MORE_PREC);
+    SI_TEMP(centre, SI_BRACKET_PREC + MORE_PREC);
+    search b = {.gun = gun, .prec = SI_BRACKET_FIRST_PREC};
     si_shot *const shots[] = {b.ends, b.ends + 1, &b.last, &b.older, &b.trial};
     for (size_t i = 0; i < 5; i++)
         *shots[i] = (si_shot){.s = numbers + 2 * i, .miss = numbers + 2 * i + 1};
     mpfr_set(centre, s, MPFR_RNDN);
     width = fmax(width, si_log2(s) + NOISE_BITS - (double)most_prec);
     while (width < si_log2(s) + NOISE_BITS - (double)b.prec)
-        b.prec += GMP_NUMB_BITS;
+        b.prec += MORE_PREC;
     for (;;) {
         verdict result = NARROWING;
         si_result status = widen(&b, centre, width);

@@ -4,7 +4,10 @@
 
 #include "scheme/shot.h"
 
-enum { SI_BRACKET_PREC = 191 }; /* the most bits that a bracket is given */
+enum {
+    SI_BRACKET_FIRST_PREC = 63,
+    SI_BRACKET_PREC = 191
+}; /* the least and the most bits of a shot */
 
 /* Looks for a root near s, at first within 2^width of it. On success `near` is a shot close to
  * the root and `far` one some way off, which give the slope of F; their numbers have

@@ -209,9 +209,15 @@ static void advance(mpfr_ptr arguments, mpfr_ptr tangents, size_t count, si_func
     }
 }
 
-/* How many pieces keep |a| and |b| under 1 all along the step; 0 if there is no doing so. */
-static unsigned long count_pieces(mpfr_srcptr arguments, size_t order)
+static size_t order_of(si_chart chart)
 {
+    return chart == SI_STRAIGHT ? 2 : 1;
+}
+
+/* The pieces that keep |a| and |b| under 1 all along the step. */
+unsigned long si_step_pieces(si_chart chart, mpfr_srcptr arguments)
+{
+    const size_t order = order_of(chart);
     for (int i = 0; i < SI_ARG_COUNT; i++)
         if (!mpfr_number_p(arguments + i))
             return 0;
@@ -248,8 +254,8 @@ bool si_step_function_changes(mpfr_ptr end, mpfr_ptr changes, si_functions *func
                               si_chart chart, mpfr_srcptr arguments, mpfr_srcptr tangents,
                               size_t count)
 {
-    const size_t order = chart == SI_STRAIGHT ? 2 : 1;
-    const unsigned long pieces = count_pieces(arguments, order);
+    const size_t order = order_of(chart);
+    const unsigned long pieces = si_step_pieces(chart, arguments);
     if (pieces == 0)
         return false;
     const mpfr_prec_t asked = count ? mpfr_get_prec(tangents) : 1;

@@ -15,6 +15,8 @@ typedef struct si_functions si_functions; /* one thread's storage */
 si_functions *si_functions_new(mpfr_prec_t prec); /* NULL if out of memory */
 void si_functions_free(si_functions *functions);
 
+/* About how many e-folds or radians the step spans, at least 1; but 0 if it cannot be taken. */
+unsigned long si_step_pieces(si_chart chart, mpfr_srcptr arguments);
 /* Sets end[0], end[1] to the value and the slope at s = H, which may have either sign. False if
  * they are not finite, or if A or B is so large that the step spans thousands of e-folds. */
 bool si_step_function(mpfr_ptr end, si_functions *functions, si_chart chart, mpfr_srcptr arguments);

@@ -106,6 +106,17 @@ static si_result march_until_agreed(course *c)
     return status;
 }
 
+/* The scheme may reach a value of u a little sooner than the true solution. */
+static void remark_on_missed_points(si_job *job)
+{
+    size_t missed = job->places.count;
+    for (size_t i = 0; i < job->best.points->count; i++)
+        missed -= job->best.labels[i].knot < 0;
+    if (missed > 0)
+        si_job_remark(job, "the scheme's march ends before the last %zu of the points asked for",
+                      missed);
+}
+
 /* Reads the goal, which the default mode has accepted. */
 static si_result read_course(course *c, const char *until)
 {
@@ -145,8 +156,10 @@ si_result si_scheme_ivp(si_solution **solution, si_context *context, const si_pr
         status = si_end_check_start(job);
     if (status == SI_OK)
         status = march_until_agreed(&c);
-    if (status == SI_OK)
+    if (status == SI_OK) {
+        remark_on_missed_points(job);
         status = si_truth_finish(solution, job);
+    }
     si_job_close(job);
     return status;
 }

@@ -14,6 +14,7 @@ enum {
     GUARD_BITS = 28,
     MOST_EXTRA_BITS = 4096,
     SAFETY_BITS = 3,
+    ZERO_BITS = 384,
     BYTES_A_KNOT = 900 /* and three for each bit */
 };
 
@@ -116,11 +117,18 @@ mpfr_prec_t si_job_most_prec(const si_job *job)
     return si_job_full_prec(job) + MOST_EXTRA_BITS;
 }
 
+/* The bits that the outcomes lack. A value is taken for zero only once it has been sought far below
+ * the error that would do for one. */
+static double lacking_bits(const si_job *job)
+{
+    const double precision = (double)job->context->precision;
+    return precision + SAFETY_BITS - si_outcome_agreement(&job->best, &job->other, ZERO_BITS);
+}
+
 mpfr_prec_t si_job_check_prec(const si_job *job, mpfr_prec_t prec)
 {
     const bool both_full = job->other.points && job->other.points->prec >= si_job_full_prec(job);
-    const double lacking = (double)(job->context->precision + SAFETY_BITS) -
-                           si_outcome_agreement(&job->best, &job->other);
+    const double lacking = lacking_bits(job);
     const double lead = both_full ? (double)(prec - job->other.points->prec) : INFINITY;
     /* If the latest has made up what the one before it lacked, it needs only checking. */
     const double more = lacking > lead ? fmin(lacking - lead, (double)prec) : 0;
@@ -142,9 +150,7 @@ void si_job_retire_best(si_job *job)
 
 bool si_job_done(const si_job *job)
 {
-    return job->best.points->prec > si_job_most_prec(job) ||
-           si_outcome_agreement(&job->best, &job->other) >=
-               (double)(job->context->precision + SAFETY_BITS);
+    return job->best.points->prec > si_job_most_prec(job) || lacking_bits(job) <= 0;
 }
 
 /* With a fixed guard the rounding is part of the result, so every digit is shown. */
@@ -157,7 +163,7 @@ static si_result finish_rounded(si_solution **solution, si_job *job)
                        "in %ld bits rounding throws the scheme off its solution; allow more guard "
                        "bits, or leave them automatic",
                        bits);
-    const double agreed = si_outcome_agreement(&job->best, &job->rounded);
+    const double agreed = si_outcome_agreement(&job->best, &job->rounded, 0);
     if (agreed < (double)context->precision)
         si_job_remark(job,
                       "computed in %ld bits: only the first %ld digits are those of the scheme in "
@@ -173,7 +179,7 @@ si_result si_job_finish(si_solution **solution, si_job *job)
     si_result status = SI_OK;
     if (context->guard >= 0)
         status = finish_rounded(solution, job);
-    else if (si_outcome_agreement(&job->best, &job->other) < 4)
+    else if (si_outcome_agreement(&job->best, &job->other, 0) < 4)
         status = si_fail(context, SI_NO_SOLUTION,
                          "computations of the scheme with up to %ld bits agree in no digit",
                          (long)job->best.points->prec);

@@ -37,11 +37,28 @@ void si_march_aim(si_march *march, si_chart chart)
     si_linearize(march->arguments, NULL, march->stepper, chart, march->knot);
 }
 
+/* Whether x' = C exp(B H + A H^2 / 2) grows past all meaning in an inverse step. The curve then
+ * turns within the step, which V cannot follow, and the step would take long to sum. */
+static bool runs_wild(const si_march *march)
+{
+    enum { WILD_BITS = 32 };
+    mpfr_srcptr arguments = march->arguments;
+    if (march->chart == SI_STRAIGHT)
+        return false;
+    const double h = mpfr_get_d(arguments + SI_ARG_H, MPFR_RNDN);
+    const double rate = mpfr_get_d(arguments + SI_ARG_A, MPFR_RNDN) * h / 2 +
+                        mpfr_get_d(arguments + SI_ARG_B, MPFR_RNDN);
+    return rate * h / log(2) + (double)mpfr_get_exp(arguments + SI_ARG_C) > WILD_BITS;
+}
+
 /* The point at the distance arguments[H] along the step, but for that coordinate. */
 static bool evaluate(mpfr_ptr point, si_march *march)
 {
     SI_TEMPS(end, 2, march->stepper->prec);
-    if (!si_step_function(end, march->stepper->functions, march->chart, march->arguments))
+    if (march->most_pieces && si_step_pieces(march->chart, march->arguments) > march->most_pieces)
+        return false;
+    if (runs_wild(march) ||
+        !si_step_function(end, march->stepper->functions, march->chart, march->arguments))
         return false;
     mpfr_set(point + si_across(march->chart), end, MPFR_RNDN);
     mpfr_set(point + si_slope_field(march->chart), end + 1, MPFR_RNDN);

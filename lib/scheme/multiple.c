@@ -14,11 +14,13 @@
 
 enum {
     SHAPING_PREC = 127,
+    FIRST_BLOCK_PREC = 63,
     SHAPING_BITS = 44,
     NOISE_BITS = 16,
     MOST_ROUNDS = 80,
     MOST_RECHARTS = 3, /* of a converged mesh: a knot in a jump would change its chart for ever */
-    SAMPLES = 2000
+    SAMPLES = 2000,
+    COARSE_BITS = 11 /* log2 of the knots of a coarse mesh */
 };
 
 typedef struct {
@@ -68,7 +70,7 @@ static si_result set_precision(newton *n, mpfr_prec_t prec, mpfr_prec_t block_pr
 }
 
 /* One damped step of Newton's method, then re-ordering and refinement, until neither changes. */
-static si_result shape(newton *n, mpfr_prec_t block_prec)
+static si_result shape(newton *n, double step_size, mpfr_prec_t block_prec)
 {
     si_job *const job = n->job;
     const size_t most = (size_t)fmin(8 * (double)n->mesh->count + 1e5, (double)job->most_knots);
@@ -76,7 +78,7 @@ static si_result shape(newton *n, mpfr_prec_t block_prec)
     n->crew->bits = SHAPING_BITS;
     bool changed = true;
     if (status == SI_OK)
-        status = si_tidy_knots(&changed, n->mesh, job, true, most);
+        status = si_tidy_knots(&changed, n->mesh, step_size, true, most);
     double last_bits = NAN;
     int converged = 0;
     for (int round = 0; status == SI_OK && round < MOST_ROUNDS; round++) {
@@ -88,12 +90,12 @@ static si_result shape(newton *n, mpfr_prec_t block_prec)
             break;
         last_bits = report.first_bits;
         converged += step == SI_OK;
-        status = si_tidy_knots(&changed, n->mesh, job, converged <= MOST_RECHARTS, most);
+        status = si_tidy_knots(&changed, n->mesh, step_size, converged <= MOST_RECHARTS, most);
         if (status == SI_OK && step == SI_OK && !changed)
             return SI_OK;
     }
-    if (status != SI_OK && status != SI_NO_SOLUTION)
-        return status;
+    if (status == SI_NO_MEMORY)
+        return si_out_of_memory(job->context);
     return si_fail(job->context, SI_NO_SOLUTION, "Newton's method did not converge");
 }
 
@@ -186,6 +188,23 @@ static si_result add_rounding(newton *n)
 
 typedef enum { GUESS, SHOTS, OUTLINE } start;
 
+/* A guess takes many steps of Newton's method, so they are tried first on few knots. If they
+ * converge, their mesh replaces the curve. */
+static si_result improve_guess(si_mesh *curve, newton *n)
+{
+    const double coarse = si_curve_size(curve) - COARSE_BITS;
+    if (!(coarse > n->job->step_size + 2))
+        return SI_OK;
+    n->mesh = si_lay_knots(curve, coarse, SHAPING_PREC);
+    const si_result status =
+        n->mesh ? shape(n, coarse, FIRST_BLOCK_PREC) : si_out_of_memory(n->job->context);
+    if (status == SI_OK)
+        si_mesh_swap(curve, n->mesh);
+    si_mesh_free(n->mesh);
+    n->mesh = NULL;
+    return status == SI_NO_SOLUTION ? SI_OK : status;
+}
+
 /* Leaves n->mesh NULL if there is no such start. */
 static si_result begin(newton *n, start from)
 {
@@ -195,8 +214,11 @@ static si_result begin(newton *n, start from)
     si_mesh *curve = NULL;
     si_result status = from == GUESS ? si_outline_guess(&curve, job, SAMPLES)
                                      : si_outline_truth(&curve, job, SAMPLES);
-    if (curve && si_curve_size(curve) - job->step_size < log2((double)job->most_knots)) {
-        n->mesh = si_lay_knots(curve, job, SHAPING_PREC);
+    if (curve && from == GUESS)
+        status = improve_guess(curve, n);
+    if (curve && status == SI_OK &&
+        si_curve_size(curve) - job->step_size < log2((double)job->most_knots)) {
+        n->mesh = si_lay_knots(curve, job->step_size, SHAPING_PREC);
         status = n->mesh ? SI_OK : si_out_of_memory(job->context);
     }
     si_mesh_free(curve);
@@ -212,7 +234,7 @@ static si_result solve_from(newton *n, start from)
         return status;
     if (!n->mesh || n->mesh->count < 2)
         return SI_NO_SOLUTION;
-    status = shape(n, from == OUTLINE ? SHAPING_PREC : GMP_NUMB_BITS - 1);
+    status = shape(n, n->job->step_size, from == OUTLINE ? SHAPING_PREC : FIRST_BLOCK_PREC);
     if (status == SI_OK)
         status = add_digits(n);
     if (status == SI_NO_SOLUTION && from == GUESS)

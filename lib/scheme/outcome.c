@@ -76,7 +76,7 @@ static bool same_points(const si_outcome *a, const si_outcome *b)
     return true;
 }
 
-double si_outcome_agreement(const si_outcome *best, const si_outcome *other)
+double si_outcome_agreement(const si_outcome *best, const si_outcome *other, double zero_bits)
 {
     if (!same_points(best, other))
         return -INFINITY;
@@ -90,12 +90,10 @@ double si_outcome_agreement(const si_outcome *best, const si_outcome *other)
                 return -INFINITY;
             if (mpfr_zero_p(error))
                 continue;
-            /* A value that cannot be told from zero is held to an absolute error. So is one of a
-             * component that is all rounding. */
-            const double largest = best->largest[REPORTED[i]];
-            const double scale = mpfr_cmpabs(value, error) > 0 ? si_log2(value)
-                                 : largest > si_log2(error)    ? fmin(0, largest)
-                                                               : 0;
+            const double largest = best->largest[REPORTED[i]]; /* which may be all rounding too */
+            const double absolute = largest > si_log2(error) ? fmin(0, largest) : 0;
+            const double scale =
+                mpfr_cmpabs(value, error) > 0 ? si_log2(value) : absolute - zero_bits;
             bits = fmin(bits, scale - si_log2(error));
         }
     }
@@ -120,7 +118,7 @@ si_solution *si_outcome_solution(si_outcome *best, const si_outcome *other,
             estimate_error(solution->errors + point * SI_KNOT_SIZE + REPORTED[i], best, other,
                            point, REPORTED[i]);
     }
-    const double bits = other ? si_outcome_agreement(best, other) - 1 : INFINITY;
+    const double bits = other ? si_outcome_agreement(best, other, 0) - 1 : INFINITY;
     solution->digits = si_digits_of((mpfr_prec_t)fmin(fmax(bits, 0), (double)precision));
     solution->knot_counts[SI_STRAIGHT] = best->knot_counts[SI_STRAIGHT];
     solution->knot_counts[SI_INVERSE] = best->knot_counts[SI_INVERSE];

@@ -27,8 +27,9 @@ void si_outcome_move(si_outcome *result, si_outcome *source);
 void si_outcome_count_knot(si_outcome *outcome, mpfr_srcptr knot, si_chart chart);
 
 /* The bits that hold in every computed value of `best`, going by `other`, which is worse.
- * -inf if they do not have the same points. */
-double si_outcome_agreement(const si_outcome *best, const si_outcome *other);
+ * -inf if they do not have the same points. A value that cannot be told from zero counts by its
+ * absolute error, less `zero_bits`. */
+double si_outcome_agreement(const si_outcome *best, const si_outcome *other, double zero_bits);
 /* A solution with the values of `best` and its mesh, which it takes, and zero distances. The
  * errors are zero if `other` is NULL. NULL if out of memory. */
 si_solution *si_outcome_solution(si_outcome *best, const si_outcome *other,

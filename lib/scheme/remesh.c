@@ -47,14 +47,14 @@ static bool append_between(si_mesh *mesh, mpfr_srcptr left, double theta)
     return append(mesh, knot, si_chart_at(si_knot(mesh, mesh->count - 1)));
 }
 
-si_mesh *si_lay_knots(const si_mesh *curve, const si_job *job, mpfr_prec_t prec)
+si_mesh *si_lay_knots(const si_mesh *curve, double step_size, mpfr_prec_t prec)
 {
-    const double steps = exp2(si_curve_size(curve) - job->step_size);
+    const double steps = exp2(si_curve_size(curve) - step_size);
     si_mesh *const mesh = si_mesh_new((size_t)steps + 3, prec);
     bool ok = mesh && append(mesh, curve->knots, SI_STRAIGHT);
     double behind = 0; /* the steps from the last knot laid to knot i of the curve */
     for (size_t i = 0; ok && i + 1 < curve->count; i++) {
-        const double length = exp2(link_size(curve, i) - job->step_size);
+        const double length = exp2(link_size(curve, i) - step_size);
         const double limit = i + 2 == curve->count ? length - 1e-3 : length;
         size_t laid = 0;
         while (ok && (double)(laid + 1) - behind < limit) {
@@ -109,16 +109,16 @@ static bool restore_order(si_mesh *mesh, bool rechart)
     return changed || kept + 1 < last;
 }
 
-static double pieces_of(const si_mesh *mesh, size_t i, const si_job *job)
+static double pieces_of(const si_mesh *mesh, size_t i, double step_size)
 {
-    return fmax(1, ceil(exp2(link_size(mesh, i) - job->step_size) - SLACK));
+    return fmax(1, ceil(exp2(link_size(mesh, i) - step_size) - SLACK));
 }
 
-static bool split_links(si_mesh *finer, const si_mesh *mesh, const si_job *job)
+static bool split_links(si_mesh *finer, const si_mesh *mesh, double step_size)
 {
     bool ok = append(finer, mesh->knots, SI_STRAIGHT);
     for (size_t i = 0; ok && i + 1 < mesh->count; i++) {
-        const size_t pieces = (size_t)pieces_of(mesh, i, job);
+        const size_t pieces = (size_t)pieces_of(mesh, i, step_size);
         for (size_t k = 1; ok && k < pieces; k++)
             ok = append_between(finer, si_knot(mesh, i), (double)k / (double)pieces);
         ok = ok && append(finer, si_knot(mesh, i + 1),
@@ -128,21 +128,21 @@ static bool split_links(si_mesh *finer, const si_mesh *mesh, const si_job *job)
     return ok;
 }
 
-si_result si_tidy_knots(bool *changed, si_mesh *mesh, const si_job *job, bool rechart, size_t most)
+si_result si_tidy_knots(bool *changed, si_mesh *mesh, double step_size, bool rechart, size_t most)
 {
     *changed = restore_order(mesh, rechart);
     double count = 1;
     for (size_t i = 0; i + 1 < mesh->count; i++)
-        count += pieces_of(mesh, i, job);
+        count += pieces_of(mesh, i, step_size);
     if (!(count <= (double)most))
         return SI_NO_SOLUTION;
     if ((size_t)count == mesh->count)
         return SI_OK;
     *changed = true;
     si_mesh *const finer = si_mesh_new((size_t)count, mesh->prec);
-    const bool ok = finer && split_links(finer, mesh, job);
+    const bool ok = finer && split_links(finer, mesh, step_size);
     if (ok)
         si_mesh_swap(mesh, finer);
     si_mesh_free(finer);
-    return ok ? SI_OK : si_out_of_memory(job->context);
+    return ok ? SI_OK : SI_NO_MEMORY;
 }

@@ -9,6 +9,8 @@
 #include "scheme/trace.h"
 #include "solve/conditions.h"
 
+enum { MOST_PIECES = 512 }; /* no shot is precise enough for more e-folds in one step */
+
 typedef struct {
     si_trace trace;
     si_shot *shot;
@@ -46,13 +48,25 @@ static void miss_at_knot(flight *f, mpfr_srcptr knot)
         si_condition_residual(f->shot->miss, problem->tape, problem->conditions[1].residual, knot);
 }
 
-/* Ends a shot that has run away, or met a step that cannot be taken. */
-static void give_up(flight *f, bool by_heading)
+/* The way that u would go from a step that cannot be taken. In the inverse chart that is the way of
+ * u'' = -B / x'^2; in the straight one, of the growing mode u' + u sqrt B, or else of u'. */
+static int bearing(const si_march *march)
 {
-    mpfr_srcptr knot = f->trace.march.knot;
-    miss_at_knot(f, knot);
-    if (!mpfr_regular_p(f->shot->miss) || (by_heading && f->value_given))
-        mpfr_set_si(f->shot->miss, mpfr_sgn(knot + SI_DU) < 0 ? -1 : 1, MPFR_RNDN);
+    mpfr_srcptr b = march->arguments + SI_ARG_B;
+    SI_TEMP(way, SI_ERROR_PREC);
+    mpfr_sqrt(way, b, MPFR_RNDN);
+    mpfr_fma(way, way, march->knot + SI_U, march->knot + SI_DU, MPFR_RNDN);
+    if (march->chart == SI_INVERSE)
+        mpfr_neg(way, b, MPFR_RNDN);
+    return mpfr_sgn(mpfr_regular_p(way) ? way : march->knot + SI_DU) < 0 ? -1 : 1;
+}
+
+/* Ends a shot that has run away or, if `stuck`, met a step that cannot be taken. */
+static void give_up(flight *f, bool stuck)
+{
+    miss_at_knot(f, f->trace.march.knot);
+    if (!mpfr_regular_p(f->shot->miss) || (stuck && f->value_given))
+        mpfr_set_si(f->shot->miss, bearing(&f->trace.march), MPFR_RNDN);
     f->over = true;
 }
 
@@ -107,7 +121,8 @@ static si_result land(flight *f)
         mpfr_set(knot + SI_U, f->target + SI_U, MPFR_RNDN);
     if (trace->outcome.mesh)
         si_vec_set(si_knot(trace->outcome.mesh, trace->march.index), knot, SI_KNOT_SIZE);
-    return si_trace_end(trace, si_end_given(f->gun->job, 1));
+    const si_result status = si_trace_miss_points(trace);
+    return status == SI_OK ? si_trace_end(trace, si_end_given(f->gun->job, 1)) : status;
 }
 
 static si_result fly(flight *f, mpfr_ptr target)
@@ -135,6 +150,7 @@ si_result si_shoot(si_shot *shot, si_outcome *outcome, const si_gun *gun, bool k
     shot->closest_gap = INFINITY;
     si_result status = si_trace_init(&f.trace, gun->job, shot->prec, keep_mesh);
     f.trace.stage = "shooting";
+    f.trace.march.most_pieces = MOST_PIECES;
     f.trace.report_points = outcome != NULL;
     if (status == SI_OK)
         status = fly(&f, target);

@@ -221,7 +221,7 @@ si_result si_rough_shot(si_mesh **mesh, const si_job *job)
     si_shot far = {.s = numbers + 2, .miss = numbers + 3};
     si_outcome outcome = {0};
     const double width = first_guess(near.s, &gun);
-    si_result status = si_bracket(&near, &far, &gun, near.s, width, GMP_NUMB_BITS - 1);
+    si_result status = si_bracket(&near, &far, &gun, near.s, width, SI_BRACKET_FIRST_PREC);
     if (status == SI_OK)
         status = si_shoot(&near, &outcome, &gun, true);
     *mesh = outcome.mesh;

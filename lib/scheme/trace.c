@@ -110,6 +110,16 @@ si_result si_trace_replay(si_trace *trace, const si_mesh *mesh)
     return status;
 }
 
+si_result si_trace_miss_points(si_trace *trace)
+{
+    SI_TEMPS(point, SI_KNOT_SIZE, 2);
+    mpfr_set_nan(point + SI_U);
+    for (; points_remain(trace); trace->point_index++)
+        if (!si_outcome_add(&trace->outcome, point, -1, 0))
+            return si_out_of_memory(trace->job->context);
+    return SI_OK;
+}
+
 si_result si_trace_end(si_trace *trace, unsigned given)
 {
     const si_march *const march = &trace->march;

@@ -27,6 +27,9 @@ si_result si_trace_start(si_trace *trace, unsigned given);
 si_result si_trace_step(si_trace *trace);
 /* Takes the steps of a mesh that is solved already, from si_trace_start on. */
 si_result si_trace_replay(si_trace *trace, const si_mesh *mesh);
+/* Records the points that the march has ended short of, with no values: more bits may reach them.
+ */
+si_result si_trace_miss_points(si_trace *trace);
 /* Records the knot as the end. */
 si_result si_trace_end(si_trace *trace, unsigned given);
 
