@@ -31,7 +31,8 @@ lib_sources += \
 	lib/problem/spelling.h \
 	lib/problem/statements.c
 
-language_tests = tests/test_language tests/test_mesh_files tests/test_refusals
+language_tests = tests/test_language tests/test_library tests/test_mesh_files tests/test_refusals
+tests_test_library_LDFLAGS = -pthread
 check_PROGRAMS += $(language_tests)
 TESTS += $(language_tests)
 EXTRA_DIST += tests/fixtures/format-1.bvp tests/fixtures/format-1.csv
