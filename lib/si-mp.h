@@ -36,9 +36,6 @@ typedef enum {
     SI_NO_MEMORY = 5,
     SI_IO_ERROR = 6
 } si_result;
-#ifndef si_status /* which <signal.h> defines as a macro */
-typedef si_result si_status;
-#endif
 
 typedef enum { SI_DU = 0, SI_DX = 1, SI_U = 2, SI_X = 3 } si_field; /* u', x' = 1/u', u, x */
 typedef enum { SI_STRAIGHT = 0, SI_INVERSE = 1 } si_chart;          /* u(x), x(u) */
@@ -132,10 +129,9 @@ SI_API char *si_format(mpfr_ptr total_error, mpfr_srcptr value, mpfr_srcptr erro
 
 /* The scheme's error for each of `steps`. With a `slope` or an `until`, or both conditions at
  * one end, the problem is an initial value problem as in si_solve_ivp. */
-SI_API si_result si_study_converge(si_table **table, si_context *context,
-                                   const si_problem *problem, const char *const *steps,
-                                   size_t step_count, const char *slope, si_field field,
-                                   const char *until);
+SI_API si_result si_study_converge(si_table **table, si_context *context, const si_problem *problem,
+                                   const char *const *steps, size_t step_count, const char *slope,
+                                   si_field field, const char *until);
 /* The a priori bounds of the paper's theorems at the context's step. `epsilon` is the theorems'
  * free parameter; it, `slope` and `until` may be NULL. */
 SI_API si_result si_study_bound(si_table **table, si_context *context, const si_problem *problem,

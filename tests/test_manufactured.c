@@ -67,7 +67,8 @@ static design choose_design(test_random *random)
         term *const t = d.terms + k;
         t->shape = test_random_integer(random, 0, TEST_COUNT(SHAPES) - 1);
         t->amplitude = power_of_ten(random, k ? -8 : 0, 0) * test_random_real(random, -2, 2);
-        t->centre = t->shape <= RIGHT_LAYER ? (double)t->shape : test_random_real(random, 0.05, 0.95);
+        t->centre =
+            t->shape <= RIGHT_LAYER ? (double)t->shape : test_random_real(random, 0.05, 0.95);
         t->width = t->shape == CUBIC ? 1 : power_of_ten(random, t->shape == WAVE ? -2 : -5, 0);
     }
     return d;
@@ -99,7 +100,8 @@ static text apply_operator(test_random random, const design *d, const char *s, c
     const double drift = test_random_real(&random, -2, 2);
     const long convection = test_random_integer(&random, 0, 2);
     if (convection > 0) /* with a turning point in the second kind */
-        append(&result, " + (%.3g)*(%s - %.3g)*%s", drift, s, convection == 1 ? -1 : test_random_real(&random, 0.1, 0.9), u[1]);
+        append(&result, " + (%.3g)*(%s - %.3g)*%s", drift, s,
+               convection == 1 ? -1 : test_random_real(&random, 0.1, 0.9), u[1]);
     append(&result, " - (%.3g + %s^2)*%s", test_random_real(&random, 0.2, 3), s, u[0]);
     if (test_random_integer(&random, 0, 1)) {
         append(&result, " - %.3g*", test_random_real(&random, 0.1, 3));
@@ -134,16 +136,19 @@ static text write_problem(test_random *random, const design *d)
     const char *const unknown[] = {"(u/H)", "(u'*L/H)", "(u''*L^2/H)"};
     const char *const known[] = {truth[0].chars, truth[1].chars, truth[2].chars};
     const test_random shared = {test_random_bits(random)};
-    const text sides[] = {apply_operator(shared, d, s, unknown), apply_operator(shared, d, s, known)};
+    const text sides[] = {apply_operator(shared, d, s, unknown),
+                          apply_operator(shared, d, s, known)};
     text problem = {""};
-    append(&problem, "a = %.3g; L = %.3g; H = %.3g; b = a + L\n%s = %s\n", d->start, d->length, d->height, sides[0].chars, sides[1].chars);
+    append(&problem, "a = %.3g; L = %.3g; H = %.3g; b = a + L\n%s = %s\n", d->start, d->length,
+           d->height, sides[0].chars, sides[1].chars);
     const int first = (int)test_random_integer(random, 0, 1);
     append_condition(&problem, random, d, first);
     append_condition(&problem, random, d, 1 - first);
     return problem;
 }
 
-static void check_point(const si_solution *solution, size_t point, const si_problem *problem, const design *d, const char *s)
+static void check_point(const si_solution *solution, size_t point, const si_problem *problem,
+                        const design *d, const char *s)
 {
     si_context *const context = si_context_new();
     mpfr_t truth;
@@ -159,8 +164,10 @@ static void check_point(const si_solution *solution, size_t point, const si_prob
         char sizes[64];
         (void)mpfr_snprintf(sizes, sizeof sizes, "%.2Rg, not %.2Rg", truth, error);
         /* An exact value is off only by the rounding of the truth. */
-        const bool exact = mpfr_zero_p(error) && mpfr_cmpabs_ui(truth, 0) != 0 && mpfr_get_exp(truth) < 100 - TRUTH_PREC;
-        ck_assert_msg(exact || mpfr_cmpabs(truth, error) <= 0, "derivative %d at s = %s is off by %s", order, s, sizes);
+        const bool exact = mpfr_zero_p(error) && mpfr_cmpabs_ui(truth, 0) != 0 &&
+                           mpfr_get_exp(truth) < 100 - TRUTH_PREC;
+        ck_assert_msg(exact || mpfr_cmpabs(truth, error) <= 0,
+                      "derivative %d at s = %s is off by %s", order, s, sizes);
     }
     mpfr_clear(truth);
     si_context_free(context);
@@ -175,16 +182,20 @@ START_TEST(the_reported_error_covers_the_true_one)
     text inner = {""};
     text point = {""};
     const term *const feature = d.terms;
-    const double near = fabs(feature->centre - fmin(feature->width, 0.02) * test_random_real(&random, 0.1, 2));
-    append(&inner, "%.9g", test_random_integer(&random, 0, 1) ? near : test_random_real(&random, 0.01, 0.99));
+    const double near =
+        fabs(feature->centre - fmin(feature->width, 0.02) * test_random_real(&random, 0.1, 2));
+    append(&inner, "%.9g",
+           test_random_integer(&random, 0, 1) ? near : test_random_real(&random, 0.01, 0.99));
     append(&point, "a + L*%s", inner.chars);
     if (getenv("SI_SHOW"))
-        printf("# case %d: --prec %ld --at '%s'\n%s", _i, precision, point.chars, source.chars), (void)fflush(stdout);
+        printf("# case %d: --prec %ld --at '%s'\n%s", _i, precision, point.chars, source.chars),
+            (void)fflush(stdout);
 
     si_context *const context = si_context_new();
     si_problem *problem = NULL;
     si_solution *solution = NULL;
-    ck_assert_msg(si_problem_parse(&problem, context, source.chars, strlen(source.chars)) == SI_OK, "%s", si_message(context));
+    ck_assert_msg(si_problem_parse(&problem, context, source.chars, strlen(source.chars)) == SI_OK,
+                  "%s", si_message(context));
     si_set_precision(context, precision);
     si_add_point(context, point.chars);
     ck_assert_msg(si_solve(&solution, context, problem) == SI_OK, "%s", si_message(context));
@@ -210,7 +221,8 @@ Suite *test_suite(void)
     TCase *const cases = tcase_create("cases");
     const int first = setting("SI_FIRST_CASE", 0);
     tcase_set_timeout(cases, 60);
-    tcase_add_loop_test(cases, the_reported_error_covers_the_true_one, first, first + setting("SI_CASES", QUICK_CASES));
+    tcase_add_loop_test(cases, the_reported_error_covers_the_true_one, first,
+                        first + setting("SI_CASES", QUICK_CASES));
     suite_add_tcase(suite, cases);
     return suite;
 }

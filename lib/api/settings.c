@@ -10,7 +10,7 @@ const char *si_version(void)
     return PACKAGE_VERSION;
 }
 
-const char *si_status_text(si_status status)
+const char *si_status_text(si_result status)
 {
     switch (status) {
     case SI_OK:
@@ -58,7 +58,7 @@ const char *si_message(const si_context *context)
     return context->message;
 }
 
-static si_status check_range(si_context *context, const char *what, long value, long least,
+static si_result check_range(si_context *context, const char *what, long value, long least,
                              long most)
 {
     if (value < least || value > most)
@@ -67,27 +67,27 @@ static si_status check_range(si_context *context, const char *what, long value, 
     return SI_OK;
 }
 
-si_status si_set_precision(si_context *context, long bits)
+si_result si_set_precision(si_context *context, long bits)
 {
-    const si_status status =
+    const si_result status =
         check_range(context, "the precision in bits", bits, SI_MIN_PRECISION, SI_MAX_PRECISION);
     if (status == SI_OK)
         context->precision = bits;
     return status;
 }
 
-si_status si_set_guard(si_context *context, long bits)
+si_result si_set_guard(si_context *context, long bits)
 {
-    const si_status status =
+    const si_result status =
         bits == -1 ? SI_OK : check_range(context, "the guard bits", bits, 0, SI_MAX_GUARD);
     if (status == SI_OK)
         context->guard = bits;
     return status;
 }
 
-si_status si_set_jobs(si_context *context, long threads)
+si_result si_set_jobs(si_context *context, long threads)
 {
-    const si_status status = check_range(context, "the number of jobs", threads, 1, SI_MAX_JOBS);
+    const si_result status = check_range(context, "the number of jobs", threads, 1, SI_MAX_JOBS);
     if (status == SI_OK)
         context->jobs = (int)threads;
     return status;
@@ -99,7 +99,7 @@ void si_set_progress(si_context *context, si_progress callback, void *data)
     context->progress_data = data;
 }
 
-static si_status replace_text(char **slot, si_context *context, const char *text)
+static si_result replace_text(char **slot, si_context *context, const char *text)
 {
     char *const copy = text ? si_copy_text(text, strlen(text)) : NULL;
     if (text && !copy)
@@ -109,11 +109,11 @@ static si_status replace_text(char **slot, si_context *context, const char *text
     return SI_OK;
 }
 
-si_status si_set_step(si_context *context, const char *step, si_method method)
+si_result si_set_step(si_context *context, const char *step, si_method method)
 {
     if (method != SI_SINGLE && method != SI_MULTIPLE)
         return si_fail(context, SI_BAD_INPUT, "the method must be SI_SINGLE or SI_MULTIPLE");
-    const si_status status = replace_text(&context->step, context, step);
+    const si_result status = replace_text(&context->step, context, step);
     if (status == SI_OK)
         context->method = method;
     return status;
@@ -124,7 +124,7 @@ void si_set_keep_mesh(si_context *context, int keep)
     context->keep_mesh = keep != 0;
 }
 
-si_status si_add_point(si_context *context, const char *x)
+si_result si_add_point(si_context *context, const char *x)
 {
     const size_t count = context->point_count;
     if (!x) {
@@ -150,9 +150,9 @@ si_status si_add_point(si_context *context, const char *x)
     return SI_OK;
 }
 
-si_status si_set_guess(si_context *context, const char *formula)
+si_result si_set_guess(si_context *context, const char *formula)
 {
-    const si_status status = replace_text(&context->guess_formula, context, formula);
+    const si_result status = replace_text(&context->guess_formula, context, formula);
     if (status == SI_OK) {
         si_vec_free(context->guess_knots);
         context->guess_knots = NULL;

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-si_status si_fail(si_context *context, si_status status, const char *format, ...)
+si_result si_fail(si_context *context, si_result status, const char *format, ...)
 {
     char message[SI_MESSAGE_SIZE]; /* the old message may be one of the arguments */
     va_list arguments;
@@ -25,12 +25,12 @@ void si_remark(si_context *context, const char *format, ...)
     va_end(arguments);
 }
 
-si_status si_out_of_memory(si_context *context)
+si_result si_out_of_memory(si_context *context)
 {
     return si_fail(context, SI_NO_MEMORY, "out of memory");
 }
 
-si_status si_tick(si_context *context, const char *stage, size_t knots, long digits)
+si_result si_tick(si_context *context, const char *stage, size_t knots, long digits)
 {
     if (context->progress && context->progress(context->progress_data, stage, knots, digits))
         return si_fail(context, SI_CANCELLED, "stopped while %s", stage);

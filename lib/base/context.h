@@ -33,12 +33,12 @@ struct si_context {
 };
 
 /* Sets the message, with mpfr_printf's formats, and returns `status`. */
-si_status si_fail(si_context *context, si_status status, const char *format, ...);
+si_result si_fail(si_context *context, si_result status, const char *format, ...);
 /* Adds to the message. */
 void si_remark(si_context *context, const char *format, ...);
-si_status si_out_of_memory(si_context *context);
+si_result si_out_of_memory(si_context *context);
 /* Reports progress. Returns SI_CANCELLED, with a message, if the callback asks to stop. */
-si_status si_tick(si_context *context, const char *stage, size_t knots, long digits);
+si_result si_tick(si_context *context, const char *stage, size_t knots, long digits);
 /* floor(bits log10 2) */
 long si_digits_of(mpfr_prec_t bits);
 /* A copy to pass to free(), or NULL if out of memory. */

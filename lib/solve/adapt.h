@@ -20,6 +20,6 @@ void si_plan_charts(si_plan *plans, const si_mesh *mesh);
 void si_plan_junctions(si_plan *plans, const si_mesh *mesh);
 /* Cuts around the spikes of f that are narrower than their links; with `x_only`, just those whose
  * place does not depend on the solution. */
-si_status si_plan_for_features(si_plan *plans, si_model *model, si_mesh *mesh, bool x_only);
+si_result si_plan_for_features(si_plan *plans, si_model *model, si_mesh *mesh, bool x_only);
 
 #endif

@@ -14,13 +14,13 @@ typedef struct {
 } path;
 
 /* Solves at t = 2^size from the attempt's mesh, which changes only on success. */
-static si_status solve_at(path *p, double size, const si_effort *effort, bool first)
+static si_result solve_at(path *p, double size, const si_effort *effort, bool first)
 {
     si_mesh *const trial = si_mesh_copy(p->attempt->mesh, p->attempt->mesh->prec);
     if (!trial)
         return si_out_of_memory(p->family->context);
     si_set_log2(p->family->crew->parameter, size);
-    si_status status = first ? si_rough_prepare(&p->report, p->family, trial) : SI_OK;
+    si_result status = first ? si_rough_prepare(&p->report, p->family, trial) : SI_OK;
     if (status == SI_OK)
         status = si_rough_solve(&p->report, p->family, trial, effort);
     if (status == SI_OK) {
@@ -33,10 +33,10 @@ static si_status solve_at(path *p, double size, const si_effort *effort, bool fi
     return status;
 }
 
-static si_status enter(path *p, double size, const si_effort *effort)
+static si_result enter(path *p, double size, const si_effort *effort)
 {
     enum { TRIES = 6 };
-    si_status status = SI_NO_SOLUTION;
+    si_result status = SI_NO_SOLUTION;
     for (int k = 0; k < TRIES && status == SI_NO_SOLUTION; k++) {
         status = solve_at(p, size, effort, true);
         size -= 3 + k * k;
@@ -45,7 +45,7 @@ static si_status enter(path *p, double size, const si_effort *effort)
 }
 
 /* The inverse chart holds only while u' keeps its sign, so a path that stalls tries without. */
-static si_status straighten(path *p)
+static si_result straighten(path *p)
 {
     enum { STEEPEST_BITS = 64 };
     si_mesh *const mesh = p->attempt->mesh;
@@ -60,7 +60,7 @@ static si_status straighten(path *p)
     return si_remesh(NULL, p->family, mesh, plans);
 }
 
-static si_status stall(const path *p)
+static si_result stall(const path *p)
 {
     const si_newton_report *const report = &p->report;
     SI_TEMP(t, 63);
@@ -72,11 +72,11 @@ static si_status stall(const path *p)
                                                : "it was too slow to go on");
 }
 
-static si_status follow(path *p)
+static si_result follow(path *p)
 {
     enum { MOST_STAGES = 600, MOST_EFFORT = 2000000 };
     const double least_step = 0x1p-11;
-    si_status status = SI_OK;
+    si_result status = SI_OK;
     for (int stage = 0; p->size < 0; stage++) {
         if (p->step < least_step || stage == MOST_STAGES || p->family->crew->effort > MOST_EFFORT)
             return stall(p);
@@ -99,13 +99,13 @@ static si_status follow(path *p)
     return status;
 }
 
-static si_status travel(si_attempt *attempt, si_model *family, double size, const si_effort *effort)
+static si_result travel(si_attempt *attempt, si_model *family, double size, const si_effort *effort)
 {
     if (!family)
         return si_out_of_memory(attempt->model->context);
     family->crew->stage = "continuing from a milder problem";
     path p = {.attempt = attempt, .family = family, .step = 1.5, .inverse = true};
-    si_status status = enter(&p, size, effort);
+    si_result status = enter(&p, size, effort);
     if (status == SI_OK)
         status = si_rough_adapt(NULL, family, attempt->mesh, true, true);
     if (status == SI_OK)
@@ -120,7 +120,7 @@ static si_status travel(si_attempt *attempt, si_model *family, double size, cons
                : status;
 }
 
-si_status si_try_strength(si_attempt *attempt, double size)
+si_result si_try_strength(si_attempt *attempt, double size)
 {
     si_problem *const problem = attempt->model->problem;
     const si_node t = si_tape_input(problem->tape, SI_IN_PARAMETER);
@@ -142,7 +142,7 @@ static si_node faded(si_tape *tape, si_node r, si_node level)
     return si_tape_binary(tape, SI_OP_ADD, si_tape_binary(tape, SI_OP_SUB, r, left_over), part);
 }
 
-si_status si_try_amplitude(si_attempt *attempt, si_node level)
+si_result si_try_amplitude(si_attempt *attempt, si_node level)
 {
     si_problem *const problem = attempt->model->problem;
     si_tape *const tape = problem->tape;
@@ -155,7 +155,7 @@ si_status si_try_amplitude(si_attempt *attempt, si_node level)
 }
 
 /* One linearly implicit Euler step of length 2^-size. It is kept if it changes u by under half. */
-static si_status relax(double *size, si_model *model, si_mesh *mesh)
+static si_result relax(double *size, si_model *model, si_mesh *mesh)
 {
     si_mesh *const trial = si_mesh_copy(mesh, mesh->prec);
     if (!trial)
@@ -163,7 +163,7 @@ static si_status relax(double *size, si_model *model, si_mesh *mesh)
     const si_sizes before = si_mesh_sizes(mesh);
     si_newton_report report;
     si_set_log2(model->crew->shift, *size);
-    si_status status = si_newton_step(&report, model->crew, trial);
+    si_result status = si_newton_step(&report, model->crew, trial);
     mpfr_set_zero(model->crew->shift, 1);
     double change = -INFINITY;
     for (size_t i = 0; status == SI_OK && i < mesh->count; i++) {
@@ -185,12 +185,12 @@ static si_status relax(double *size, si_model *model, si_mesh *mesh)
     return status;
 }
 
-si_status si_try_relaxation(si_attempt *attempt, double size)
+si_result si_try_relaxation(si_attempt *attempt, double size)
 {
     enum { MOST_STEPS = 400, MOST_KNOTS = 600, STEADY_BITS = 6, SUDDEN_BITS = 60 };
     si_model *const model = attempt->model;
     si_newton_report report;
-    si_status status = si_rough_prepare(&report, model, attempt->mesh);
+    si_result status = si_rough_prepare(&report, model, attempt->mesh);
     if (status == SI_NO_SOLUTION)
         return si_attempt_explain(attempt, "", &report, attempt->mesh);
     const double steady = -2 * si_mesh_sizes(attempt->mesh).x - STEADY_BITS;

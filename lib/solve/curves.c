@@ -161,7 +161,7 @@ void si_curves_free(si_curves *curves)
     free(curves);
 }
 
-static si_status explain_shortfall(const si_solution *solution, const si_verdict *verdict)
+static si_result explain_shortfall(const si_solution *solution, const si_verdict *verdict)
 {
     const si_curves *const curves = solution->curves;
     si_context *const context = curves->model->context;
@@ -178,7 +178,7 @@ static si_status explain_shortfall(const si_solution *solution, const si_verdict
     return SI_FEWER_DIGITS;
 }
 
-si_status si_curves_finish(si_solution **solution, si_model *model, si_level *coarse,
+si_result si_curves_finish(si_solution **solution, si_model *model, si_level *coarse,
                            si_level *fine)
 {
     si_context *const context = model->context;
@@ -205,7 +205,7 @@ si_status si_curves_finish(si_solution **solution, si_model *model, si_level *co
     return verdict.deficit <= 0 ? SI_OK : explain_shortfall(*solution, &verdict);
 }
 
-static si_status value_at(mpfr_ptr value, mpfr_ptr error, si_context *context, si_curves *curves,
+static si_result value_at(mpfr_ptr value, mpfr_ptr error, si_context *context, si_curves *curves,
                           si_field field, mpfr_srcptr x)
 {
     const si_level *const fine = curves->levels + 1;
@@ -234,7 +234,7 @@ static si_status value_at(mpfr_ptr value, mpfr_ptr error, si_context *context, s
     return SI_OK;
 }
 
-si_status si_solution_at(mpfr_ptr value, mpfr_ptr error, si_context *context, si_solution *solution,
+si_result si_solution_at(mpfr_ptr value, mpfr_ptr error, si_context *context, si_solution *solution,
                          si_field field, mpfr_srcptr x)
 {
     context->message[0] = '\0';
@@ -249,7 +249,7 @@ si_status si_solution_at(mpfr_ptr value, mpfr_ptr error, si_context *context, si
     const bool inside = mpfr_number_p(x) &&
                         !(mpfr_greater_p(x, first) && mpfr_greater_p(x, last)) &&
                         !(mpfr_less_p(x, first) && mpfr_less_p(x, last));
-    const si_status status =
+    const si_result status =
         inside ? value_at(value, error, context, solution->curves, field, x)
                : si_fail(context, SI_BAD_INPUT,
                          "the point %.10Rg is outside the interval from %.10Rg to %.10Rg", x, first,

@@ -29,7 +29,7 @@ double si_level_need(const si_model *model, const si_level *level);
 si_verdict si_curves_judge(const si_model *model, const si_level *coarse, const si_level *fine);
 /* Makes the solution, taking the model and both levels in any case. Returns SI_OK or, with a
  * message, SI_FEWER_DIGITS. The solution also takes the model's problem. */
-si_status si_curves_finish(si_solution **solution, si_model *model, si_level *coarse,
+si_result si_curves_finish(si_solution **solution, si_model *model, si_level *coarse,
                            si_level *fine);
 void si_curves_free(si_curves *curves);
 

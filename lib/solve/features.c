@@ -141,12 +141,12 @@ static void scan_curve(const scan *s, bracket *brackets, bool x_only)
     }
 }
 
-si_status si_plan_for_features(si_plan *plans, si_model *model, si_mesh *mesh, bool x_only)
+si_result si_plan_for_features(si_plan *plans, si_model *model, si_mesh *mesh, bool x_only)
 {
     bool any = false;
     for (size_t k = 0; k < model->watch.count; k++)
         any |= is_scanned(&model->watch, k, x_only);
-    const si_status status = any ? si_model_fit(model, mesh, 0) : SI_OK;
+    const si_result status = any ? si_model_fit(model, mesh, 0) : SI_OK;
     if (!any || status != SI_OK)
         return status;
     bracket *const brackets = calloc(model->watch.count, sizeof *brackets);

@@ -68,7 +68,7 @@ static bool follows(graph *g, double end, double width)
     return si_log2(theta) <= g->size - GUESS_BITS;
 }
 
-static si_status trace(graph *g)
+static si_result trace(graph *g)
 {
     enum { MOST_KNOTS = 5000, SIZE_SAMPLES = 7 };
     const double longest = 0.25;
@@ -95,7 +95,7 @@ static si_status trace(graph *g)
     return SI_OK;
 }
 
-si_status si_guess_formula(si_mesh **mesh, si_model *model, si_node formula)
+si_result si_guess_formula(si_mesh **mesh, si_model *model, si_node formula)
 {
     si_tape *const tape = model->problem->tape;
     const si_node outputs[] = {formula, si_tape_derive(tape, formula, SI_IN_X)};
@@ -106,7 +106,7 @@ si_status si_guess_formula(si_mesh **mesh, si_model *model, si_node formula)
         g.jet = si_jet_new(tape, &plan);
         g.mesh = si_mesh_new(8, plan.prec);
     }
-    const si_status status = g.jet && g.mesh ? trace(&g) : SI_NO_MEMORY;
+    const si_result status = g.jet && g.mesh ? trace(&g) : SI_NO_MEMORY;
     si_jet_free(g.jet);
     si_vec_free(g.ends);
     *mesh = g.mesh;
@@ -178,7 +178,7 @@ static bool thin(si_mesh *mesh)
     return true;
 }
 
-si_status si_guess_knots(si_mesh **mesh, si_model *model, mpfr_srcptr knots, size_t count)
+si_result si_guess_knots(si_mesh **mesh, si_model *model, mpfr_srcptr knots, size_t count)
 {
     mpfr_ptr ends = interval_of(model, 2 * SI_ROUGH_PREC);
     *mesh = ends ? si_mesh_new(count, mpfr_get_prec(ends)) : NULL;

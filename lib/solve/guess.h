@@ -6,8 +6,8 @@
 
 /* The graph of a function of SI_IN_X. SI_NO_SOLUTION, without a message, means that it has no
  * value somewhere; the mesh then ends with that place. */
-si_status si_guess_formula(si_mesh **mesh, si_model *model, si_node formula);
+si_result si_guess_formula(si_mesh **mesh, si_model *model, si_node formula);
 /* The curve through quadruples, stretched to the interval, without the knots that add little. */
-si_status si_guess_knots(si_mesh **mesh, si_model *model, mpfr_srcptr knots, size_t count);
+si_result si_guess_knots(si_mesh **mesh, si_model *model, mpfr_srcptr knots, size_t count);
 
 #endif

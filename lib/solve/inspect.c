@@ -37,10 +37,10 @@ static bool set_ranges(const si_model *model, const si_mesh *mesh)
     return jet != NULL;
 }
 
-si_status si_model_inspect(double **hazards, si_model *model, si_mesh *mesh)
+si_result si_model_inspect(double **hazards, si_model *model, si_mesh *mesh)
 {
     enum { VANISHING_BITS = 48 };
-    const si_status status = si_model_fit(model, mesh, 0);
+    const si_result status = si_model_fit(model, mesh, 0);
     if (status != SI_OK)
         return status;
     const bool ranged = si_tape_is(model->problem->tape, model->bend, 0) || set_ranges(model, mesh);

@@ -19,7 +19,7 @@ typedef struct {
     si_level levels[2];
 } journey;
 
-static si_status set_start(mpfr_ptr knot, const si_model *model)
+static si_result set_start(mpfr_ptr knot, const si_model *model)
 {
     si_tape *const tape = model->problem->tape;
     for (unsigned start = 0; start < 2; start++) { /* a nonlinear condition may be flat at 0 */
@@ -37,7 +37,7 @@ static si_status set_start(mpfr_ptr knot, const si_model *model)
                    "the conditions do not fix both the value and the slope at the start");
 }
 
-static si_status explain_ending(const journey *j, si_ending ending, const si_mesh *mesh,
+static si_result explain_ending(const journey *j, si_ending ending, const si_mesh *mesh,
                                 mpfr_srcptr goal)
 {
     const si_problem *const problem = j->model->problem;
@@ -74,7 +74,7 @@ static bool set_noise(si_level *level)
 }
 
 /* Marches to level->sought bits; through the knots of `pattern` unless it is NULL. */
-static si_status march(si_level *level, journey *j, const si_mesh *pattern)
+static si_result march(si_level *level, journey *j, const si_mesh *pattern)
 {
     enum { GUARD_BITS = 24, MOST_STEPS_TO_U = 20000 };
     si_model *const model = j->model;
@@ -87,7 +87,7 @@ static si_status march(si_level *level, journey *j, const si_mesh *pattern)
     SI_TEMPS(knot, SI_KNOT_SIZE, prec);
     SI_TEMP(goal, prec);
     si_mesh *const mesh = level->mesh = si_mesh_new(pattern ? pattern->count : 16, prec);
-    si_status status = set_start(knot, model);
+    si_result status = set_start(knot, model);
     if (status != SI_OK)
         return status;
     if (!mesh || !si_mesh_append(mesh, knot, NULL, SI_STRAIGHT) ||
@@ -123,10 +123,10 @@ static bool add_stop(journey *j, mpfr_srcptr x)
 }
 
 /* Adds stops around the narrow features of f that the steps passed over. */
-static si_status find_stops(journey *j, si_mesh *mesh)
+static si_result find_stops(journey *j, si_mesh *mesh)
 {
     si_plan *const plans = si_plans_new(mesh);
-    si_status status = plans ? si_plan_for_features(plans, j->model, mesh, false) : SI_NO_MEMORY;
+    si_result status = plans ? si_plan_for_features(plans, j->model, mesh, false) : SI_NO_MEMORY;
     SI_TEMPS(knot, SI_KNOT_SIZE, mesh->prec);
     SI_TEMP(theta, mesh->prec);
     for (size_t i = 0; status == SI_OK && i + 1 < mesh->count; i++) {
@@ -145,10 +145,10 @@ static si_status find_stops(journey *j, si_mesh *mesh)
 }
 
 /* A march that failed may have passed over a feature too. */
-static si_status first_march(si_level *level, journey *j, double bits)
+static si_result first_march(si_level *level, journey *j, double bits)
 {
     enum { MOST_MARCHES = 8 };
-    si_status status = SI_OK;
+    si_result status = SI_OK;
     for (int marches = 0; marches < MOST_MARCHES; marches++) {
         const size_t stops = j->stop_count;
         si_level_clear(level);
@@ -157,7 +157,7 @@ static si_status first_march(si_level *level, journey *j, double bits)
         status = march(level, j, NULL);
         if ((status != SI_OK && status != SI_NO_SOLUTION) || level->mesh->count < 2)
             return status;
-        const si_status scanned = find_stops(j, level->mesh);
+        const si_result scanned = find_stops(j, level->mesh);
         if (scanned != SI_OK || j->stop_count == stops)
             return scanned == SI_OK ? status : scanned;
         j->model->context->message[0] = '\0';
@@ -166,9 +166,9 @@ static si_status first_march(si_level *level, journey *j, double bits)
 }
 
 /* The end's x or u is as asked, and the other is found. */
-static si_status report(si_level *level, const journey *j, const si_places *places)
+static si_result report(si_level *level, const journey *j, const si_places *places)
 {
-    const si_status status = si_level_report(level, j->model, places, true);
+    const si_result status = si_level_report(level, j->model, places, true);
     if (status == SI_OK && j->field == SI_U) {
         const size_t end = (level->point_count - 1) * SI_KNOT_SIZE;
         level->value_noise[end + SI_U] = -INFINITY;
@@ -179,11 +179,11 @@ static si_status report(si_level *level, const journey *j, const si_places *plac
     return status;
 }
 
-static si_status march_twice(si_level *pair, journey *j, double bits)
+static si_result march_twice(si_level *pair, journey *j, double bits)
 {
     si_model *const model = j->model;
     si_places places = {0};
-    si_status status = first_march(pair, j, bits);
+    si_result status = first_march(pair, j, bits);
     pair[1].sought = bits + SI_CHECK_STEP;
     if (status == SI_OK)
         status = march(pair + 1, j, pair[0].mesh);
@@ -201,14 +201,14 @@ static si_status march_twice(si_level *pair, journey *j, double bits)
 }
 
 /* Growing errors may also be why a march fails, so a failure counts once it repeats in place. */
-static si_status travel(journey *j)
+static si_result travel(journey *j)
 {
     enum { MOST_TRIES = 8, MARGIN_BITS = 12, SAME_PLACE_BITS = 30 };
     si_context *const context = j->model->context;
     double bits = (double)(context->precision + (context->guard >= 0 ? context->guard : 24));
     SI_TEMP(place, 63);
     mpfr_set_nan(place);
-    si_status status = SI_OK;
+    si_result status = SI_OK;
     for (int tries = 0; tries < MOST_TRIES && bits < (double)context->precision + SI_MAX_GUARD;
          tries++) {
         si_level pair[2] = {{0}};
@@ -242,7 +242,7 @@ static si_status travel(journey *j)
 }
 
 /* The residuals of the two conditions at the start. */
-static si_status read_conditions(si_node *residuals, si_problem *problem, si_context *context,
+static si_result read_conditions(si_node *residuals, si_problem *problem, si_context *context,
                                  const char *slope)
 {
     si_tape *const tape = problem->tape;
@@ -260,20 +260,20 @@ static si_status read_conditions(si_node *residuals, si_problem *problem, si_con
     if (!si_tape_uses(tape, residuals[0], SI_IN_U))
         return si_fail(context, SI_BAD_INPUT,
                        "the condition at the start gives the slope already, and not the value");
-    const si_status status =
+    const si_result status =
         si_problem_expression(residuals + 1, problem, context, slope, false, "the slope");
     if (status == SI_OK)
         residuals[1] = si_tape_binary(tape, SI_OP_SUB, si_tape_input(tape, SI_IN_DU), residuals[1]);
     return status;
 }
 
-static si_status read_goal(journey *j, si_problem *problem, si_context *context, const char *until)
+static si_result read_goal(journey *j, si_problem *problem, si_context *context, const char *until)
 {
     j->until = problem->conditions[1].place;
     if (!until && problem->one_end)
         return si_fail(context, SI_BAD_INPUT,
                        "the problem has no right end, so say until where to march");
-    const si_status status =
+    const si_result status =
         until ? si_problem_expression(&j->until, problem, context, until, false, "the end") : SI_OK;
     if (status != SI_OK || j->field == SI_U)
         return status;
@@ -287,14 +287,14 @@ static si_status read_goal(journey *j, si_problem *problem, si_context *context,
     return j->direction ? SI_OK : si_fail(context, SI_BAD_INPUT, "the march ends where it starts");
 }
 
-si_status si_default_ivp(si_solution **solution, si_context *context, const si_problem *problem,
+si_result si_default_ivp(si_solution **solution, si_context *context, const si_problem *problem,
                          const char *slope, si_field field, const char *until)
 {
     si_problem *const own = si_problem_copy(problem);
     journey j = {.field = until ? field : SI_X, .direction = 1};
     si_node residuals[2];
     *solution = NULL;
-    si_status status =
+    si_result status =
         own ? read_conditions(residuals, own, context, slope) : si_out_of_memory(context);
     if (status == SI_OK)
         status = read_goal(&j, own, context, until);
@@ -310,7 +310,7 @@ si_status si_default_ivp(si_solution **solution, si_context *context, const si_p
     si_vec_free(j.stops);
     if (status == SI_OK ||
         (status == SI_CANCELLED && j.levels[1].mesh && j.model->crew->digits > 0)) {
-        const si_status finished = si_curves_finish(solution, j.model, j.levels, j.levels + 1);
+        const si_result finished = si_curves_finish(solution, j.model, j.levels, j.levels + 1);
         return status == SI_OK || finished == SI_NO_MEMORY ? finished : status;
     }
     si_level_clear(j.levels);

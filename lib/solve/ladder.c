@@ -50,7 +50,7 @@ static double next_bits(const climb *c)
 }
 
 /* A step from a nearly singular system is huge unless the equations are consistent. */
-static si_status explain_singular(climb *c, si_mesh *mesh, double lost)
+static si_result explain_singular(climb *c, si_mesh *mesh, double lost)
 {
     enum { HUGE_BITS = 100 };
     si_model *const model = c->ladder->model;
@@ -64,7 +64,7 @@ static si_status explain_singular(climb *c, si_mesh *mesh, double lost)
             "which is more than can be made up for. Try milder parameters or other conditions.",
             digits);
     si_newton_report report;
-    const si_status status = si_newton_step(&report, model->crew, mesh);
+    const si_result status = si_newton_step(&report, model->crew, mesh);
     if (status != SI_OK && status != SI_NO_SOLUTION)
         return status;
     const char *const verdict = !model->equation.linear ? "no isolated solution found"
@@ -87,7 +87,7 @@ static bool has_stiff_collocation(const si_mesh *mesh)
 }
 
 /* The level could not measure the conditioning. Follow the fast modes, and take more bits. */
-static si_status pay_for_conditioning(climb *c, si_level *level)
+static si_result pay_for_conditioning(climb *c, si_level *level)
 {
     enum { SINGULAR_BITS = 512, MOST_LOST = 12000, MOST_LOST_UNRESOLVED = 250 };
     si_model *const model = c->ladder->model;
@@ -142,12 +142,12 @@ static si_verdict advance(climb *c, si_level *level, bool comparable)
 }
 
 /* Takes in a solved level. Sets *done when no further one is to be tried. */
-static si_status accept(bool *done, climb *c, si_level *level)
+static si_result accept(bool *done, climb *c, si_level *level)
 {
     enum { MOST_SETBACKS = 8, MARGIN_BITS = 8 };
     ladder *const l = c->ladder;
     const bool fixed_guard = l->model->context->guard >= 0;
-    const si_status status = si_level_report(level, l->model, &l->places, false);
+    const si_result status = si_level_report(level, l->model, &l->places, false);
     if (status != SI_OK)
         return status;
     si_mesh_free(c->start);
@@ -185,11 +185,11 @@ static bool jumps_at_an_end(const si_level *level)
                                 si_mesh_gap(mesh, mesh->count - 2, mesh->count - 1, SI_U) > size);
 }
 
-static si_status ascend(climb *c)
+static si_result ascend(climb *c)
 {
     enum { MOST_LEVELS = 48, LEAST_BITS = 12 };
     si_model *const model = c->ladder->model;
-    si_status status = SI_OK;
+    si_result status = SI_OK;
     bool done = false;
     for (int levels = 0; status == SI_OK && !done && levels < MOST_LEVELS; levels++) {
         si_level level = {.series = c->series, .sought = next_bits(c)};
@@ -217,7 +217,7 @@ static si_status ascend(climb *c)
 typedef enum { RELATIVE, ABSOLUTE, COLLOCATION_ONLY } approach;
 
 /* Sets *tried unless the approach is the same as the next. */
-static si_status try_approach(ladder *l, const si_mesh *rough, approach how, bool *relative)
+static si_result try_approach(ladder *l, const si_mesh *rough, approach how, bool *relative)
 {
     enum { TYPICAL_NEED = 16 };
     si_model *const model = l->model;
@@ -232,7 +232,7 @@ static si_status try_approach(ladder *l, const si_mesh *rough, approach how, boo
     c.lost = TYPICAL_NEED / 2.0;
     model->crew->bits = SI_ROUGH_BITS;
     *relative = how == RELATIVE && si_zones_find(model, c.start, &l->places, c.need);
-    si_status status = c.series ? si_zones_convert(model, c.start, c.need, false) : SI_OK;
+    si_result status = c.series ? si_zones_convert(model, c.start, c.need, false) : SI_OK;
     if (status == SI_OK)
         status = ascend(&c);
     drop_last(&c);
@@ -240,11 +240,11 @@ static si_status try_approach(ladder *l, const si_mesh *rough, approach how, boo
     return status;
 }
 
-static si_status refine(ladder *l, const si_mesh *rough)
+static si_result refine(ladder *l, const si_mesh *rough)
 {
     bool relative = false;
     l->model->crew->stage = "refining";
-    si_status status = try_approach(l, rough, RELATIVE, &relative);
+    si_result status = try_approach(l, rough, RELATIVE, &relative);
     if (status == SI_NO_SOLUTION && !l->final && relative)
         status = try_approach(l, rough, ABSOLUTE, &relative);
     if (status == SI_NO_SOLUTION && !l->final)
@@ -262,7 +262,7 @@ static si_status refine(ladder *l, const si_mesh *rough)
                    rough->count);
 }
 
-static si_status read_places(ladder *l)
+static si_result read_places(ladder *l)
 {
     si_problem *const problem = l->model->problem;
     si_context *const context = l->model->context;
@@ -277,13 +277,13 @@ static si_status read_places(ladder *l)
     return si_places_read(&l->places, problem, context, ends, ends + 1);
 }
 
-si_status si_default_solve(si_solution **solution, si_context *context, const si_problem *problem)
+si_result si_default_solve(si_solution **solution, si_context *context, const si_problem *problem)
 {
     si_problem *const own = si_problem_copy(problem);
     ladder l = {.model = own ? si_model_of(context, own) : NULL};
     si_mesh *rough = NULL;
     *solution = NULL;
-    si_status status = l.model ? read_places(&l) : si_out_of_memory(context);
+    si_result status = l.model ? read_places(&l) : si_out_of_memory(context);
     if (status == SI_OK)
         status = si_find_start(&rough, l.model);
     if (status == SI_OK)
@@ -291,7 +291,7 @@ si_status si_default_solve(si_solution **solution, si_context *context, const si
     si_mesh_free(rough);
     free(l.places.nodes);
     if (status == SI_OK || (status == SI_CANCELLED && l.verdict.digits > 0)) {
-        const si_status finished = si_curves_finish(solution, l.model, l.best, l.best + 1);
+        const si_result finished = si_curves_finish(solution, l.model, l.best, l.best + 1);
         return status == SI_OK || finished == SI_NO_MEMORY ? finished : status;
     }
     si_level_clear(l.best);

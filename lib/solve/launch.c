@@ -26,13 +26,13 @@ static si_mesh *tangent(const si_mesh *mesh, double length, int direction, size_
     return NULL;
 }
 
-static si_status solve_link(si_model *model, si_mesh *link, bool fixed)
+static si_result solve_link(si_model *model, si_mesh *link, bool fixed)
 {
     enum { MOST_ITERATIONS = 12 };
     si_crew *const crew = model->crew;
     si_newton_report report;
     crew->block_prec = link->prec < 127 ? link->prec : 127;
-    const si_status status = si_newton_damped(&report, crew, link, MOST_ITERATIONS, 1);
+    const si_result status = si_newton_damped(&report, crew, link, MOST_ITERATIONS, 1);
     if (status != SI_OK || fixed)
         return status;
     /* The slope matters as far as it moves u over a unit of x, or over the link if that is more. */
@@ -43,7 +43,7 @@ static si_status solve_link(si_model *model, si_mesh *link, bool fixed)
     return resolved ? SI_OK : SI_NO_SOLUTION;
 }
 
-si_status si_march_launch(double *length, si_model *model, si_mesh *mesh, int direction, bool fixed)
+si_result si_march_launch(double *length, si_model *model, si_mesh *mesh, int direction, bool fixed)
 {
     enum { MOST_NODES = 96 };
     const double bits = model->crew->bits;
@@ -57,7 +57,7 @@ si_status si_march_launch(double *length, si_model *model, si_mesh *mesh, int di
         fmax(*length - 4 * bits, si_log2(mesh->knots + SI_X) + bits - (double)mesh->prec);
     for (int shrink = 2; *length >= shortest || fixed; shrink += shrink / 2) {
         si_mesh *const link = tangent(mesh, *length, direction, order);
-        const si_status status =
+        const si_result status =
             link ? solve_link(model, link, fixed) : si_out_of_memory(model->context);
         if (status == SI_OK)
             si_mesh_swap(mesh, link);

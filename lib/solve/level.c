@@ -118,13 +118,13 @@ static losses losses_of(const si_model *model, si_mesh *mesh)
     return result;
 }
 
-static si_status set_precisions(si_model *model, si_mesh *mesh, double have, double lost)
+static si_result set_precisions(si_model *model, si_mesh *mesh, double have, double lost)
 {
     enum { GUARD_BITS = 6, BLOCK_GUARD_BITS = 20, COLLOCATION_GAIN = 64 };
     si_crew *const crew = model->crew;
     const losses l = losses_of(model, mesh);
     const double general = fmin(l.general, 4 * crew->bits + 4096);
-    const si_status status = si_model_fit(model, mesh, crew->bits + general + l.modes + GUARD_BITS);
+    const si_result status = si_model_fit(model, mesh, crew->bits + general + l.modes + GUARD_BITS);
     /* A dense factorisation costs more than the iterations that fewer bits bring. */
     const double gain =
         l.collocates ? fmin(crew->bits - have, COLLOCATION_GAIN) : crew->bits - have;
@@ -177,7 +177,7 @@ static bool assess(si_level *level)
     return short_series;
 }
 
-static si_status cut(bool *changed, si_model *model, const si_level *level, bool solved)
+static si_result cut(bool *changed, si_model *model, const si_level *level, bool solved)
 {
     enum { TOLERATED_BITS = 4 };
     si_mesh *const mesh = level->mesh;
@@ -193,14 +193,14 @@ static si_status cut(bool *changed, si_model *model, const si_level *level, bool
         si_plan_grading(plans, mesh);
     }
     const bool graded = plans && (plans[0].depths[0] > 0 || plans[mesh->count - 2].depths[1] > 0);
-    const si_status status = si_remesh(changed, model, mesh, plans);
+    const si_result status = si_remesh(changed, model, mesh, plans);
     return status == SI_OK && graded && level->series ? si_zones_convert(model, mesh, bits, false)
                                                       : status;
 }
 
-static si_status polish(si_level *level, si_model *model, double have, double lost)
+static si_result polish(si_level *level, si_model *model, double have, double lost)
 {
-    si_status status = set_precisions(model, level->mesh, have, lost);
+    si_result status = set_precisions(model, level->mesh, have, lost);
     if (status != SI_OK)
         return status;
     if (!is_affordable(level->mesh, model->crew->block_prec))
@@ -213,7 +213,7 @@ static si_status polish(si_level *level, si_model *model, double have, double lo
     return status == SI_OK ? si_model_inspect(NULL, model, level->mesh) : status;
 }
 
-si_status si_level_solve(si_level *level, si_model *model, const si_mesh *start, double have,
+si_result si_level_solve(si_level *level, si_model *model, const si_mesh *start, double have,
                          double lost)
 {
     enum { MOST_ROUNDS = 24 };
@@ -223,7 +223,7 @@ si_status si_level_solve(si_level *level, si_model *model, const si_mesh *start,
     if (!mesh)
         return si_out_of_memory(model->context);
     model->crew->bits = have;
-    si_status status = cut(NULL, model, level, false);
+    si_result status = cut(NULL, model, level, false);
     model->crew->bits = bits;
     for (int round = 0; status == SI_OK; round++) {
         if (!set_orders(mesh, bits, round == 0))

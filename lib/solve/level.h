@@ -24,11 +24,11 @@ typedef struct {
 void si_level_clear(si_level *level);
 /* Solves on a copy of `start`, which is good to `have` bits and lost `lost`, adapting its links
  * for level->sought. SI_NO_SOLUTION comes without a message. */
-si_status si_level_solve(si_level *level, si_model *model, const si_mesh *start, double have,
+si_result si_level_solve(si_level *level, si_model *model, const si_mesh *start, double have,
                          double lost);
 /* The solution at x, and the noise of each field. The crew must be prepared for the mesh. */
 void si_level_at(mpfr_ptr knot, double *noise, si_crew *crew, const si_level *level, mpfr_srcptr x);
 /* Sets the reported points: the ends, the places and, with `switches`, the changes of chart. */
-si_status si_level_report(si_level *level, si_model *model, const si_places *places, bool switches);
+si_result si_level_report(si_level *level, si_model *model, const si_places *places, bool switches);
 
 #endif

@@ -215,7 +215,7 @@ static bool shorten(marcher *m)
     return true;
 }
 
-static si_status begin(marcher *m, si_model *model, si_mesh *mesh, const si_course *course)
+static si_result begin(marcher *m, si_model *model, si_mesh *mesh, const si_course *course)
 {
     si_crew *const crew = model->crew;
     *m = (marcher){model, crew->works, mesh, course, si_taylor_order(crew->bits), 0};
@@ -225,16 +225,16 @@ static si_status begin(marcher *m, si_model *model, si_mesh *mesh, const si_cour
     return SI_OK;
 }
 
-static si_status tick(const marcher *m)
+static si_result tick(const marcher *m)
 {
     const si_crew *const crew = m->model->crew;
     return si_tick(crew->context, crew->stage, m->mesh->count, crew->digits);
 }
 
-si_status si_march_on(si_ending *ending, si_model *model, si_mesh *mesh, const si_course *course)
+si_result si_march_on(si_ending *ending, si_model *model, si_mesh *mesh, const si_course *course)
 {
     marcher m;
-    si_status status = begin(&m, model, mesh, course);
+    si_result status = begin(&m, model, mesh, course);
     for (*ending = SI_TOO_FAR; status == SI_OK && mesh->count <= course->most_links;
          status = tick(&m)) {
         const si_expansion *const expansion = expand_in_best_chart(&m);
@@ -283,11 +283,11 @@ static bool arrive_again(const marcher *m)
     return true;
 }
 
-si_status si_march_again(si_ending *ending, si_model *model, si_mesh *mesh, const si_course *course,
+si_result si_march_again(si_ending *ending, si_model *model, si_mesh *mesh, const si_course *course,
                          const si_mesh *pattern)
 {
     marcher m;
-    si_status status = begin(&m, model, mesh, course);
+    si_result status = begin(&m, model, mesh, course);
     *ending = SI_UNDEFINED;
     for (size_t i = mesh->count - 1; status == SI_OK && i + 1 < pattern->count; i++) {
         const si_chart chart = pattern->links[i].chart;

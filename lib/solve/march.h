@@ -16,14 +16,14 @@ typedef struct {
 typedef enum { SI_ARRIVED, SI_BLEW_UP, SI_UNDEFINED, SI_TOO_FAR } si_ending;
 
 /* Extends a mesh of one or more knots, to the crew's bits. SI_OK whatever the ending. */
-si_status si_march_on(si_ending *ending, si_model *model, si_mesh *mesh, const si_course *course);
+si_result si_march_on(si_ending *ending, si_model *model, si_mesh *mesh, const si_course *course);
 /* The same through the values of t of another mesh, from the same number of knots on. */
-si_status si_march_again(si_ending *ending, si_model *model, si_mesh *mesh, const si_course *course,
+si_result si_march_again(si_ending *ending, si_model *model, si_mesh *mesh, const si_course *course,
                          const si_mesh *pattern);
 /* Adds a first link by collocation, if f is singular at the only knot. The model's conditions are
  * both at the left. `length` is log2 of the length to try first, and becomes that of the link;
  * with `fixed` it is the only one tried. SI_NO_SOLUTION comes without a message. */
-si_status si_march_launch(double *length, si_model *model, si_mesh *mesh, int direction,
+si_result si_march_launch(double *length, si_model *model, si_mesh *mesh, int direction,
                           bool fixed);
 
 #endif

@@ -47,7 +47,7 @@ static bool pin_ends(const si_problem *problem, si_mesh *mesh)
                             problem->conditions[1].place);
 }
 
-si_status si_model_fit(si_model *model, si_mesh *mesh, double bits)
+si_result si_model_fit(si_model *model, si_mesh *mesh, double bits)
 {
     const mpfr_prec_t prec = si_round_prec(bits);
     const bool free_ends = model->equation.left_conditions == 2;

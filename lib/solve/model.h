@@ -24,10 +24,10 @@ void si_model_free(si_model *model);
 
 /* Raises the precision of the mesh to at least `bits`, with its ends on those of the interval,
  * and prepares the crew and the watch for it. */
-si_status si_model_fit(si_model *model, si_mesh *mesh, double bits);
+si_result si_model_fit(si_model *model, si_mesh *mesh, double bits);
 /* Sets the range of each link, and flags those on which f is singular. Unless it is NULL, *hazards
  * gets si_watch_hazards. */
-si_status si_model_inspect(double **hazards, si_model *model, si_mesh *mesh);
+si_result si_model_inspect(double **hazards, si_model *model, si_mesh *mesh);
 /* Whether f is unbounded inside the interval, and at which x. To follow si_model_inspect. */
 bool si_model_find_pole(mpfr_ptr x, const si_model *model, const si_mesh *mesh);
 /* The node that is the value of `field`, u or u', where a condition alone fixes it; or SI_NO_NODE.

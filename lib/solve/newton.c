@@ -76,13 +76,13 @@ static void take_whole_step(const si_system *system)
     move(system, system->vector, 1);
 }
 
-static si_status begin(si_newton_report *report, si_system *system, si_crew *crew, si_mesh *mesh)
+static si_result begin(si_newton_report *report, si_system *system, si_crew *crew, si_mesh *mesh)
 {
     *report = (si_newton_report){.failed = SIZE_MAX};
     return si_system_init(system, crew, mesh) ? SI_OK : si_out_of_memory(crew->context);
 }
 
-static si_status finish(si_system *system, si_status status)
+static si_result finish(si_system *system, si_result status)
 {
     const si_mesh *const mesh = system->mesh;
     for (size_t i = 0; status == SI_OK && i + 1 < mesh->count; i++)
@@ -92,9 +92,9 @@ static si_status finish(si_system *system, si_status status)
     return status;
 }
 
-static si_status correct(si_newton_report *report, si_system *system, bool fresh)
+static si_result correct(si_newton_report *report, si_system *system, bool fresh)
 {
-    const si_status status = si_system_correct(system, fresh);
+    const si_result status = si_system_correct(system, fresh);
     report->iterations += fresh;
     report->undefined = status == SI_NO_SOLUTION;
     report->failed = system->failed;
@@ -109,10 +109,10 @@ static double measure(si_newton_report *report, const si_system *system, const s
     return report->last_bits;
 }
 
-si_status si_newton_step(si_newton_report *report, si_crew *crew, si_mesh *mesh)
+si_result si_newton_step(si_newton_report *report, si_crew *crew, si_mesh *mesh)
 {
     si_system system;
-    si_status status = begin(report, &system, crew, mesh);
+    si_result status = begin(report, &system, crew, mesh);
     const si_sizes sizes = si_mesh_sizes(mesh);
     if (status == SI_OK) {
         si_system_scale(&system, &sizes);
@@ -133,7 +133,7 @@ typedef struct {
 
 /* Deuflhard's natural monotonicity test: the next correction, from the same Jacobian, must be
  * smaller. On success it is in the system's vector, and *gain is the bits by which it is. */
-static si_status search_line(double *gain, si_newton_report *report, search *s)
+static si_result search_line(double *gain, si_newton_report *report, search *s)
 {
     si_system *const system = &s->system;
     si_mesh *const mesh = system->mesh;
@@ -143,7 +143,7 @@ static si_status search_line(double *gain, si_newton_report *report, search *s)
     aim_links(system);
     while (s->fraction >= s->least_fraction) {
         move(system, s->correction, s->fraction);
-        const si_status status = correct(report, system, false);
+        const si_result status = correct(report, system, false);
         if (status != SI_OK && status != SI_NO_SOLUTION)
             return status;
         *gain = status == SI_OK ? si_system_accuracy(system) - before : -INFINITY;
@@ -172,7 +172,7 @@ static void scale_for_search(si_system *system, const si_sizes *sizes)
     }
 }
 
-static si_status iterate_damped(si_newton_report *report, search *s, int most_iterations)
+static si_result iterate_damped(si_newton_report *report, search *s, int most_iterations)
 {
     enum { GAIN_TO_REUSE = 4, LARGEST_SHRINKAGE = 40 };
     si_system *const system = &s->system;
@@ -184,7 +184,7 @@ static si_status iterate_damped(si_newton_report *report, search *s, int most_it
             sizes.du = fmax(sizes.du, first_sizes.du - LARGEST_SHRINKAGE);
         }
         scale_for_search(system, &sizes);
-        si_status status = correct(report, system, true);
+        si_result status = correct(report, system, true);
         if (status != SI_OK)
             return status;
         if (report->iterations == 1)
@@ -207,14 +207,14 @@ static si_status iterate_damped(si_newton_report *report, search *s, int most_it
     return SI_NO_SOLUTION;
 }
 
-si_status si_newton_damped(si_newton_report *report, si_crew *crew, si_mesh *mesh,
+si_result si_newton_damped(si_newton_report *report, si_crew *crew, si_mesh *mesh,
                            int most_iterations, double least_fraction)
 {
     search s = {.knots = si_vec_new(mesh->count * SI_KNOT_SIZE, mesh->prec),
                 .correction = si_vec_new(2 * mesh->count, crew->block_prec),
                 .fraction = 1,
                 .least_fraction = least_fraction};
-    si_status status = begin(report, &s.system, crew, mesh);
+    si_result status = begin(report, &s.system, crew, mesh);
     if (status == SI_OK)
         status = s.knots && s.correction ? iterate_damped(report, &s, most_iterations)
                                          : si_out_of_memory(crew->context);
@@ -244,7 +244,7 @@ static double spare_bits_of(const si_mesh *mesh)
 }
 
 /* Measures the conditioning of a new Jacobian, and sets the gain to expect of it. */
-static si_status appraise(double *gain, si_newton_report *report, si_system *system,
+static si_result appraise(double *gain, si_newton_report *report, si_system *system,
                           const si_sizes *sizes)
 {
     enum { WORKING_BITS = 12 };
@@ -260,7 +260,7 @@ static si_status appraise(double *gain, si_newton_report *report, si_system *sys
     return SI_OK;
 }
 
-static si_status iterate_whole(si_newton_report *report, si_system *system)
+static si_result iterate_whole(si_newton_report *report, si_system *system)
 {
     enum { GAIN_TO_REUSE = 16, MOST_SETBACKS = 4, MOST_JACOBIANS = 12, RUNAWAY_BITS = 8 };
     const si_sizes first_sizes = si_mesh_sizes(system->mesh);
@@ -278,7 +278,7 @@ static si_status iterate_whole(si_newton_report *report, si_system *system)
                             sizes.u > first_sizes.u + RUNAWAY_BITS;
         if (astray || (fresh && report->iterations == MOST_JACOBIANS))
             break;
-        si_status status = correct(report, system, fresh);
+        si_result status = correct(report, system, fresh);
         if (status == SI_OK && fresh)
             status = appraise(&gain, report, system, &sizes);
         if (status != SI_OK || report->swamped)
@@ -295,10 +295,10 @@ static si_status iterate_whole(si_newton_report *report, si_system *system)
     return SI_NO_SOLUTION;
 }
 
-si_status si_newton_polish(si_newton_report *report, double **noise, si_crew *crew, si_mesh *mesh)
+si_result si_newton_polish(si_newton_report *report, double **noise, si_crew *crew, si_mesh *mesh)
 {
     si_system system;
-    si_status status = begin(report, &system, crew, mesh);
+    si_result status = begin(report, &system, crew, mesh);
     system.adaptive = true;
     if (status == SI_OK)
         status = iterate_whole(report, &system);

@@ -21,14 +21,14 @@ typedef struct {
 } si_newton_report;
 
 /* One whole step. */
-si_status si_newton_step(si_newton_report *report, si_crew *crew, si_mesh *mesh);
+si_result si_newton_step(si_newton_report *report, si_crew *crew, si_mesh *mesh);
 /* From afar: steps shortened, to no less than `least_fraction`, until each brings the next
  * correction down. Ends when a correction is below 2^-bits. */
-si_status si_newton_damped(si_newton_report *report, si_crew *crew, si_mesh *mesh,
+si_result si_newton_damped(si_newton_report *report, si_crew *crew, si_mesh *mesh,
                            int most_iterations, double least_fraction);
 /* From nearby: whole steps, until the error left should be below 2^-bits times the noise. That is
  * how much each unknown responds to relative errors of size 1 in the equations; *noise gets its
  * log2, two numbers a knot, to pass to free(). */
-si_status si_newton_polish(si_newton_report *report, double **noise, si_crew *crew, si_mesh *mesh);
+si_result si_newton_polish(si_newton_report *report, double **noise, si_crew *crew, si_mesh *mesh);
 
 #endif

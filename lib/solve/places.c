@@ -15,10 +15,10 @@ static int compare_places(const void *a, const void *b)
     return order ? order : mpfr_cmp(first->beyond, second->beyond);
 }
 
-static si_status read_place(place *p, si_problem *problem, si_context *context, const char *text,
+static si_result read_place(place *p, si_problem *problem, si_context *context, const char *text,
                             mpfr_srcptr ends)
 {
-    const si_status status =
+    const si_result status =
         si_problem_expression(&p->node, problem, context, text, false, "the point");
     if (status != SI_OK)
         return status;
@@ -39,7 +39,7 @@ static int side_of(const place *p, mpfr_srcptr end)
     return order ? (order > 0) - (order < 0) : mpfr_sgn(p->beyond);
 }
 
-static si_status select_places(si_places *places, si_context *context, const place *sorted,
+static si_result select_places(si_places *places, si_context *context, const place *sorted,
                                mpfr_srcptr from, mpfr_srcptr to)
 {
     const size_t count = context->point_count;
@@ -59,14 +59,14 @@ static si_status select_places(si_places *places, si_context *context, const pla
     return SI_OK;
 }
 
-si_status si_places_read(si_places *places, si_problem *problem, si_context *context,
+si_result si_places_read(si_places *places, si_problem *problem, si_context *context,
                          mpfr_srcptr from, mpfr_srcptr to)
 {
     const size_t count = context->point_count;
     *places = (si_places){0, calloc(count + 1, sizeof(si_node))};
     place *const sorted = calloc(count + 1, sizeof *sorted);
     mpfr_ptr ends = si_vec_new(2 * count + 2, mpfr_get_prec(from));
-    si_status status = SI_OK;
+    si_result status = SI_OK;
     if (places->nodes && sorted && ends &&
         si_tape_constant(ends, problem->tape, problem->conditions[0].place) &&
         si_tape_constant(ends + 1, problem->tape, problem->conditions[1].place)) {

@@ -12,7 +12,7 @@ typedef struct {
 /* The context's points that lie strictly between `from` and `to`, each once, in order from the
  * first to the second; one outside is bad input. They are compared at the precision of `from`, and
  * exactly with the problem's own ends. */
-si_status si_places_read(si_places *places, si_problem *problem, si_context *context,
+si_result si_places_read(si_places *places, si_problem *problem, si_context *context,
                          mpfr_srcptr from, mpfr_srcptr to);
 
 #endif

@@ -107,7 +107,7 @@ static void report_switches(si_level *level, size_t first, size_t last)
             report_knot(level, i);
 }
 
-static si_status report_places(si_level *level, si_model *model, const si_places *places,
+static si_result report_places(si_level *level, si_model *model, const si_places *places,
                                bool switches)
 {
     const si_mesh *const mesh = level->mesh;
@@ -133,7 +133,7 @@ static si_status report_places(si_level *level, si_model *model, const si_places
     return SI_OK;
 }
 
-si_status si_level_report(si_level *level, si_model *model, const si_places *places, bool switches)
+si_result si_level_report(si_level *level, si_model *model, const si_places *places, bool switches)
 {
     si_mesh *const mesh = level->mesh;
     size_t most = places->count + 2;
@@ -147,7 +147,7 @@ si_status si_level_report(si_level *level, si_model *model, const si_places *pla
         !si_crew_prepare(model->crew, mesh))
         return si_out_of_memory(model->context);
     report_knot(level, 0);
-    const si_status status = report_places(level, model, places, switches);
+    const si_result status = report_places(level, model, places, switches);
     report_knot(level, mesh->count - 1);
     return status;
 }

@@ -124,7 +124,7 @@ static bool keep_link(const rebuild *r, size_t i)
     return copy->state || !link->state;
 }
 
-static si_status build(const rebuild *r, const si_plan *plans)
+static si_result build(const rebuild *r, const si_plan *plans)
 {
     const si_crew *const crew = r->work->crew;
     bool ok = si_mesh_append(r->new, si_knot(r->old, 0), NULL, SI_STRAIGHT);
@@ -173,12 +173,12 @@ static outline outline_of(const si_mesh *mesh, const si_plan *plans)
     return result;
 }
 
-static si_status carry_out(si_model *model, si_mesh *mesh, const si_plan *plans, const outline *o)
+static si_result carry_out(si_model *model, si_mesh *mesh, const si_plan *plans, const outline *o)
 {
     enum { GUARD_BITS = 16 };
     if (o->links > SI_MAX_LINKS)
         return SI_NO_SOLUTION;
-    si_status status = si_model_fit(model, mesh, model->crew->bits + o->position_bits + GUARD_BITS);
+    si_result status = si_model_fit(model, mesh, model->crew->bits + o->position_bits + GUARD_BITS);
     if (status != SI_OK)
         return status;
     const rebuild r = {model->crew->works, mesh, si_mesh_new((size_t)o->links + 1, mesh->prec)};
@@ -192,12 +192,12 @@ static si_status carry_out(si_model *model, si_mesh *mesh, const si_plan *plans,
     return status;
 }
 
-si_status si_remesh(bool *changed, si_model *model, si_mesh *mesh, si_plan *plans)
+si_result si_remesh(bool *changed, si_model *model, si_mesh *mesh, si_plan *plans)
 {
     if (!plans)
         return si_out_of_memory(model->context);
     const outline o = outline_of(mesh, plans);
-    const si_status status = o.changed ? carry_out(model, mesh, plans, &o) : SI_OK;
+    const si_result status = o.changed ? carry_out(model, mesh, plans, &o) : SI_OK;
     if (changed)
         *changed = o.changed;
     free(plans);

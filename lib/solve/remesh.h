@@ -30,6 +30,6 @@ void si_set_fraction(mpfr_ptr theta, double fraction);
 
 /* Carries out the plans and frees them; they may be NULL, for lack of memory. Sets *changed unless
  * it is NULL. SI_NO_SOLUTION, without a message, means more than SI_MAX_LINKS links. */
-si_status si_remesh(bool *changed, si_model *model, si_mesh *mesh, si_plan *plans);
+si_result si_remesh(bool *changed, si_model *model, si_mesh *mesh, si_plan *plans);
 
 #endif

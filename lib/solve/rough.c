@@ -9,7 +9,7 @@
 enum { PASSING_BITS = SI_ROUGH_BITS / 2 };
 
 /* Stiff links cancel log2 |z| bits, and short ones the bits of their position. */
-static si_status fit(si_model *model, si_mesh *mesh)
+static si_result fit(si_model *model, si_mesh *mesh)
 {
     enum { GUARD_BITS = 48 };
     double stiffness = 1;
@@ -22,10 +22,10 @@ static si_status fit(si_model *model, si_mesh *mesh)
     return si_model_fit(model, mesh, fmax(SI_ROUGH_PREC, SI_ROUGH_BITS + lost + GUARD_BITS));
 }
 
-si_status si_rough_find_features(bool *changed, si_model *model, si_mesh *mesh, bool x_only)
+si_result si_rough_find_features(bool *changed, si_model *model, si_mesh *mesh, bool x_only)
 {
     enum { MOST_SCANS = 12 };
-    si_status status = SI_OK;
+    si_result status = SI_OK;
     bool cut = true;
     *changed = false;
     for (int scans = 0; status == SI_OK && cut && scans < MOST_SCANS; scans++) {
@@ -40,17 +40,17 @@ si_status si_rough_find_features(bool *changed, si_model *model, si_mesh *mesh, 
     return status;
 }
 
-static si_status survey_link(si_work *work, size_t i, void *data)
+static si_result survey_link(si_work *work, size_t i, void *data)
 {
     const si_mesh *const mesh = data;
     SI_TEMPS(numbers, 2 + 2 * (size_t)SI_BLOCK_WIDTH, work->crew->block_prec);
     return mesh->links[i].kind->evaluate(work, mesh, i, numbers, numbers + 2);
 }
 
-static si_status follow_modes(bool *changed, si_newton_report *report, si_model *model,
+static si_result follow_modes(bool *changed, si_newton_report *report, si_model *model,
                               si_mesh *mesh)
 {
-    si_status status = fit(model, mesh);
+    si_result status = fit(model, mesh);
     if (status == SI_OK)
         status = si_crew_run(model->crew, mesh, survey_link, mesh, &report->failed);
     report->undefined = status == SI_NO_SOLUTION;
@@ -66,12 +66,12 @@ static si_status follow_modes(bool *changed, si_newton_report *report, si_model 
     return si_remesh(changed, model, mesh, plans);
 }
 
-si_status si_rough_prepare(si_newton_report *report, si_model *model, si_mesh *mesh)
+si_result si_rough_prepare(si_newton_report *report, si_model *model, si_mesh *mesh)
 {
     enum { MOST_SURVEYS = 200 };
     *report = (si_newton_report){.failed = SIZE_MAX};
     bool changed = true;
-    si_status status = fit(model, mesh);
+    si_result status = fit(model, mesh);
     if (status != SI_OK)
         return status;
     si_plan *const plans = si_plans_new(mesh);
@@ -88,15 +88,15 @@ si_status si_rough_prepare(si_newton_report *report, si_model *model, si_mesh *m
     return status;
 }
 
-si_status si_rough_inspect(si_model *model, si_mesh *mesh)
+si_result si_rough_inspect(si_model *model, si_mesh *mesh)
 {
-    const si_status status = si_model_inspect(NULL, model, mesh);
+    const si_result status = si_model_inspect(NULL, model, mesh);
     const si_sizes sizes = si_mesh_sizes(mesh);
     si_mesh_set_floors(mesh, &sizes);
     return status;
 }
 
-static si_status change_charts(bool *changed, si_model *model, si_mesh *mesh, bool tidy)
+static si_result change_charts(bool *changed, si_model *model, si_mesh *mesh, bool tidy)
 {
     si_plan *const plans = si_plans_new(mesh);
     if (plans) {
@@ -104,15 +104,15 @@ static si_status change_charts(bool *changed, si_model *model, si_mesh *mesh, bo
         if (tidy)
             si_plan_junctions(plans, mesh);
     }
-    const si_status status = si_remesh(changed, model, mesh, plans);
+    const si_result status = si_remesh(changed, model, mesh, plans);
     return status == SI_OK && *changed ? si_rough_inspect(model, mesh) : status;
 }
 
-si_status si_rough_adapt(bool *changed, si_model *model, si_mesh *mesh, bool inverse, bool tidy)
+si_result si_rough_adapt(bool *changed, si_model *model, si_mesh *mesh, bool inverse, bool tidy)
 {
     bool recharted = false;
     bool cut = false;
-    si_status status = inverse ? change_charts(&recharted, model, mesh, tidy) : SI_OK;
+    si_result status = inverse ? change_charts(&recharted, model, mesh, tidy) : SI_OK;
     if (status != SI_OK)
         return status;
     si_plan *const plans = si_plans_new(mesh);
@@ -166,11 +166,11 @@ static void snap_to_zero(const si_model *model, si_mesh *mesh, const si_sizes *b
     }
 }
 
-static si_status iterate(si_newton_report *report, si_model *model, si_mesh *mesh,
+static si_result iterate(si_newton_report *report, si_model *model, si_mesh *mesh,
                          const si_effort *effort)
 {
     *report = (si_newton_report){.failed = SIZE_MAX};
-    const si_status status = fit(model, mesh);
+    const si_result status = fit(model, mesh);
     if (status != SI_OK)
         return status;
     model->crew->bits = effort->passing ? PASSING_BITS : SI_ROUGH_BITS;
@@ -179,7 +179,7 @@ static si_status iterate(si_newton_report *report, si_model *model, si_mesh *mes
     return si_newton_damped(report, model->crew, mesh, effort->iterations, effort->least_fraction);
 }
 
-si_status si_rough_solve(si_newton_report *report, si_model *model, si_mesh *mesh,
+si_result si_rough_solve(si_newton_report *report, si_model *model, si_mesh *mesh,
                          const si_effort *effort)
 {
     enum { COLLAPSE_BITS = 8 };
@@ -189,7 +189,7 @@ si_status si_rough_solve(si_newton_report *report, si_model *model, si_mesh *mes
     for (int round = 0; round < effort->rounds && mesh->count <= most_knots; round++) {
         si_newton_report latest;
         const si_sizes before = si_mesh_sizes(mesh);
-        si_status status = iterate(&latest, model, mesh, effort);
+        si_result status = iterate(&latest, model, mesh, effort);
         if (round == 0 || status != SI_OK)
             *report = latest;
         if (status != SI_OK)

@@ -18,16 +18,16 @@ typedef struct {
 } si_effort;
 
 /* Turns any curve into collocation links, with knots where f or its modes call for them. */
-si_status si_rough_prepare(si_newton_report *report, si_model *model, si_mesh *mesh);
+si_result si_rough_prepare(si_newton_report *report, si_model *model, si_mesh *mesh);
 /* Solves and refines until the mesh resolves the solution. The report is that of the first Newton
  * iteration, or of the one that failed. */
-si_status si_rough_solve(si_newton_report *report, si_model *model, si_mesh *mesh,
+si_result si_rough_solve(si_newton_report *report, si_model *model, si_mesh *mesh,
                          const si_effort *effort);
 /* Sets what adaptation goes by; si_rough_solve ends with it. */
-si_status si_rough_inspect(si_model *model, si_mesh *mesh);
+si_result si_rough_inspect(si_model *model, si_mesh *mesh);
 /* One round of refinement for an inspected curve; with `tidy`, of coarsening too. */
-si_status si_rough_adapt(bool *changed, si_model *model, si_mesh *mesh, bool inverse, bool tidy);
+si_result si_rough_adapt(bool *changed, si_model *model, si_mesh *mesh, bool inverse, bool tidy);
 /* Cuts around narrow features of f until none is left. */
-si_status si_rough_find_features(bool *changed, si_model *model, si_mesh *mesh, bool x_only);
+si_result si_rough_find_features(bool *changed, si_model *model, si_mesh *mesh, bool x_only);
 
 #endif

@@ -22,7 +22,7 @@ typedef struct {
 
 /* The free value is 2^unit sinh(aim), so that bisection finds its exponent first. Sets *miss to the
  * sign of the right condition where the march ends, or 0 if there is none. */
-static si_status shoot(int *miss, gun *g, double aim)
+static si_result shoot(int *miss, gun *g, double aim)
 {
     si_model *const model = g->model;
     const si_condition *const conditions = model->problem->conditions;
@@ -43,7 +43,7 @@ static si_status shoot(int *miss, gun *g, double aim)
         .field = SI_X, .value = g->ends + 1, .direction = 1, .most_links = MOST_STEPS};
     double length = floor(si_mesh_sizes(g->attempt->mesh).x) - 2;
     g->ending = SI_UNDEFINED;
-    si_status status = mpfr_number_p(knot + SI_U) && mpfr_number_p(knot + SI_DU)
+    si_result status = mpfr_number_p(knot + SI_U) && mpfr_number_p(knot + SI_DU)
                            ? si_march_launch(&length, model, g->mesh, 1, false)
                            : SI_NO_SOLUTION;
     if (status == SI_OK)
@@ -57,11 +57,11 @@ static si_status shoot(int *miss, gun *g, double aim)
 }
 
 /* Narrows a change of sign, and starts Newton's method from the last shot that arrived. */
-static si_status pursue(gun *g, double low, double high, int low_miss)
+static si_result pursue(gun *g, double low, double high, int low_miss)
 {
     enum { HALVINGS = 40 };
     si_mesh *arrived = NULL;
-    si_status status = SI_OK;
+    si_result status = SI_OK;
     int miss = low_miss;
     for (int k = 0; status == SI_OK && miss != 0 && k < HALVINGS && g->steps < MOST_TOTAL_STEPS;
          k++) {
@@ -88,11 +88,11 @@ static si_status pursue(gun *g, double low, double high, int low_miss)
 }
 
 /* Outwards from zero on both sides, in steps that lengthen. */
-static si_status sweep(gun *g)
+static si_result sweep(gun *g)
 {
     enum { STEPS = 40 };
     int misses[2] = {0, 0};
-    si_status status = shoot(misses, g, 0);
+    si_result status = shoot(misses, g, 0);
     misses[1] = misses[0];
     double aim = 0;
     for (int k = 0; status == SI_OK && k < STEPS && g->steps < MOST_TOTAL_STEPS; k++) {
@@ -116,7 +116,7 @@ static si_status sweep(gun *g)
                                  g->shots);
 }
 
-si_status si_try_shooting(si_attempt *attempt)
+si_result si_try_shooting(si_attempt *attempt)
 {
     si_problem *const problem = attempt->model->problem;
     si_tape *const tape = problem->tape;
@@ -132,7 +132,7 @@ si_status si_try_shooting(si_attempt *attempt)
              .free = slope_is_bound ? SI_U : SI_DU,
              .ends = si_vec_new(2, line->prec),
              .unit = slope_is_bound ? sizes.u : sizes.u - sizes.x};
-    si_status status = g.model && g.ends ? SI_OK : si_out_of_memory(attempt->model->context);
+    si_result status = g.model && g.ends ? SI_OK : si_out_of_memory(attempt->model->context);
     if (status == SI_OK) {
         mpfr_set(g.ends, line->knots + SI_X, MPFR_RNDN);
         mpfr_set(g.ends + 1, si_knot(line, line->count - 1) + SI_X, MPFR_RNDN);

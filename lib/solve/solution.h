@@ -28,8 +28,8 @@ void si_solution_take_mesh(si_solution *solution, si_mesh *mesh);
 
 /* The default mode, whatever the context's step. Arguments are as for si_solve and si_solve_ivp;
  * the caller has called si_enter. */
-si_status si_default_solve(si_solution **solution, si_context *context, const si_problem *problem);
-si_status si_default_ivp(si_solution **solution, si_context *context, const si_problem *problem,
+si_result si_default_solve(si_solution **solution, si_context *context, const si_problem *problem);
+si_result si_default_ivp(si_solution **solution, si_context *context, const si_problem *problem,
                          const char *slope, si_field field, const char *until);
 
 #endif

@@ -10,7 +10,7 @@
 #include "solve/survey.h"
 #include "step/collocation.h"
 
-si_status si_attempt_fail(si_attempt *attempt, const char *format, ...)
+si_result si_attempt_fail(si_attempt *attempt, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -28,7 +28,7 @@ static size_t shortest_link(const si_mesh *mesh)
     return shortest;
 }
 
-si_status si_attempt_explain(si_attempt *attempt, const char *when, const si_newton_report *report,
+si_result si_attempt_explain(si_attempt *attempt, const char *when, const si_newton_report *report,
                              const si_mesh *mesh)
 {
     const char *const x = si_problem_name(attempt->model->problem, SI_X);
@@ -52,11 +52,11 @@ si_status si_attempt_explain(si_attempt *attempt, const char *when, const si_new
                            report->iterations == 1 ? "" : "s");
 }
 
-si_status si_try_newton(si_attempt *attempt)
+si_result si_try_newton(si_attempt *attempt)
 {
     const si_effort effort = {60, 0x1p-14, 100, true, false};
     si_newton_report report;
-    si_status status = si_rough_prepare(&report, attempt->model, attempt->mesh);
+    si_result status = si_rough_prepare(&report, attempt->model, attempt->mesh);
     if (status == SI_OK)
         status = si_rough_solve(&report, attempt->model, attempt->mesh, &effort);
     return status == SI_NO_SOLUTION ? si_attempt_explain(attempt, "", &report, attempt->mesh)
@@ -70,28 +70,28 @@ typedef struct {
     char log[SI_MESSAGE_SIZE / 2];
 } search;
 
-static si_status lay(search *s, si_node curve)
+static si_result lay(search *s, si_node curve)
 {
     si_mesh_free(s->attempt.mesh);
     s->attempt.mesh = NULL;
-    const si_status status = si_guess_formula(&s->attempt.mesh, s->attempt.model, curve);
+    const si_result status = si_guess_formula(&s->attempt.mesh, s->attempt.model, curve);
     return status == SI_OK ? si_model_fit(s->attempt.model, s->attempt.mesh, 0) : status;
 }
 
 /* What the search has missed so far may be a narrow feature that depends on the solution. */
-static si_status confirm(si_attempt *attempt)
+static si_result confirm(si_attempt *attempt)
 {
     bool changed = false;
-    const si_status status = si_rough_find_features(&changed, attempt->model, attempt->mesh, false);
+    const si_result status = si_rough_find_features(&changed, attempt->model, attempt->mesh, false);
     return status == SI_OK && changed ? si_try_newton(attempt) : status;
 }
 
 /* Tries one way from the attempt's mesh, which is the graph of `curve` unless that is none. */
-static si_status try_way(search *s, way how, si_node curve, const char *name)
+static si_result try_way(search *s, way how, si_node curve, const char *name)
 {
     si_attempt *const attempt = &s->attempt;
     si_attempt_fail(attempt, "the mesh needed more than %d knots", SI_MAX_LINKS);
-    si_status status = curve == SI_NO_NODE ? SI_OK : lay(s, curve);
+    si_result status = curve == SI_NO_NODE ? SI_OK : lay(s, curve);
     if (status != SI_OK)
         return status;
     const double size = how == STRENGTH || how == RELAXATION
@@ -115,12 +115,12 @@ static si_status try_way(search *s, way how, si_node curve, const char *name)
     return status;
 }
 
-static si_status try_guess(bool *tried, search *s)
+static si_result try_guess(bool *tried, search *s)
 {
     si_model *const model = s->attempt.model;
     si_context *const context = model->context;
     si_node formula = model->problem->guess;
-    si_status status = SI_OK;
+    si_result status = SI_OK;
     *tried = context->guess_knots || context->guess_formula || formula != SI_NO_NODE;
     if (!*tried)
         return SI_NO_SOLUTION;
@@ -151,7 +151,7 @@ static bool has_singular_end(si_model *model, const si_mesh *mesh)
 
 /* Weakening f keeps to the solution of the mild problem, so it goes first. But it changes the
  * nature of a singular end, and is the long way round where f is huge only on the line. */
-static si_status try_continuations(search *s, si_node line)
+static si_result try_continuations(search *s, si_node line)
 {
     enum { MUCH_STIFFER = 6 };
     si_model *const model = s->attempt.model;
@@ -160,7 +160,7 @@ static si_status try_continuations(search *s, si_node line)
     double on_level = 0;
     const si_node level = si_survey_level(&on_level, model, s->attempt.mesh);
     const bool amplitude_first = singular || on_line > on_level + MUCH_STIFFER;
-    si_status status = SI_NO_SOLUTION;
+    si_result status = SI_NO_SOLUTION;
     for (int k = 0; k < 2 && status == SI_NO_SOLUTION; k++)
         status = (k == 0) == amplitude_first
                      ? try_way(s, AMPLITUDE, level, "continuation from a constant")
@@ -168,11 +168,11 @@ static si_status try_continuations(search *s, si_node line)
     return status;
 }
 
-static si_status try_unaided(search *s)
+static si_result try_unaided(search *s)
 {
     si_model *const model = s->attempt.model;
     const si_node line = si_survey_line(model, 0);
-    si_status status = lay(s, line);
+    si_result status = lay(s, line);
     if (status == SI_NO_SOLUTION)
         return si_fail(model->context, SI_BAD_INPUT, "a condition gives no finite value");
     if (status != SI_OK)
@@ -196,12 +196,12 @@ static si_status try_unaided(search *s)
     return status;
 }
 
-si_status si_find_start(si_mesh **mesh, si_model *model)
+si_result si_find_start(si_mesh **mesh, si_model *model)
 {
     search s = {.attempt = {.model = model}};
     bool guessed = false;
     model->crew->stage = "finding a start";
-    si_status status = try_guess(&guessed, &s);
+    si_result status = try_guess(&guessed, &s);
     if (status == SI_NO_SOLUTION) {
         status = try_unaided(&s);
         if (status == SI_OK && guessed)

@@ -60,16 +60,16 @@ static double pair_size(mpfr_srcptr entries, const double *scales)
     return fmax(si_log2(entries) + scales[0], si_log2(entries + 1) + scales[1]);
 }
 
-static si_status residual_task(si_work *work, size_t i, void *data)
+static si_result residual_task(si_work *work, size_t i, void *data)
 {
     const si_system *const system = data;
     mpfr_ptr residuals = system->vector + system->band.left + 2 * i;
-    const si_status status =
+    const si_result status =
         system->mesh->links[i].kind->evaluate(work, system->mesh, i, residuals, NULL);
     return status == SI_OK && !are_finite(residuals, 2) ? SI_NO_SOLUTION : status;
 }
 
-static si_status block_task(si_work *work, size_t i, void *data)
+static si_result block_task(si_work *work, size_t i, void *data)
 {
     const si_system *const system = data;
     const si_step_kind *const kind = system->mesh->links[i].kind;
@@ -77,7 +77,7 @@ static si_status block_task(si_work *work, size_t i, void *data)
     if (system->raised && !system->raised[i])
         return SI_OK;
     SI_TEMPS(block, 2 * (size_t)SI_BLOCK_WIDTH, system->crew->block_prec);
-    const si_status status =
+    const si_result status =
         kind->evaluate(work, system->mesh, i, system->vector + first_row, block);
     if (status != SI_OK)
         return status;
@@ -118,7 +118,7 @@ static bool evaluate_condition(si_system *system, size_t k, bool fresh)
 }
 
 /* Evaluating a few links again costs less than finding out at the next level. */
-static si_status raise_orders(si_system *system)
+static si_result raise_orders(si_system *system)
 {
     const si_mesh *const mesh = system->mesh;
     si_crew *const crew = system->crew;
@@ -132,19 +132,19 @@ static si_status raise_orders(si_system *system)
             link->kind->raise && link->kind->raise(link->state, crew->bits, crew->series_order);
         any |= system->raised[i];
     }
-    const si_status status =
+    const si_result status =
         any ? si_crew_run(crew, mesh, block_task, system, &system->failed) : SI_OK;
     free(system->raised);
     system->raised = NULL;
     return status;
 }
 
-si_status si_system_correct(si_system *system, bool fresh)
+si_result si_system_correct(si_system *system, bool fresh)
 {
     system->failed = SIZE_MAX;
     if (!evaluate_condition(system, 0, fresh) || !evaluate_condition(system, 1, fresh))
         return SI_NO_SOLUTION;
-    si_status status = si_crew_run(system->crew, system->mesh, fresh ? block_task : residual_task,
+    si_result status = si_crew_run(system->crew, system->mesh, fresh ? block_task : residual_task,
                                    system, &system->failed);
     if (status == SI_OK && fresh && system->adaptive)
         status = raise_orders(system);

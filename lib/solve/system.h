@@ -26,7 +26,7 @@ void si_system_clear(si_system *system);
 /* Sets the floors of the links and the scales. */
 void si_system_scale(si_system *system, const si_sizes *sizes);
 /* Sets `vector` to Newton's correction, from a new Jacobian if `fresh` and else from the last. */
-si_status si_system_correct(si_system *system, bool fresh);
+si_result si_system_correct(si_system *system, bool fresh);
 /* Raises each scale to the response of its unknown to relative errors of size 1 in the equations.
  * Returns the bits lost to conditioning, or NaN if out of memory. *plain_bits is the accuracy
  * with no allowance for those. */

@@ -109,13 +109,13 @@ bool si_zones_find(const si_model *model, si_mesh *mesh, const si_places *places
     return budget < MOST_SERIES_LINKS;
 }
 
-si_status si_zones_convert(si_model *model, si_mesh *mesh, double bits, bool all)
+si_result si_zones_convert(si_model *model, si_mesh *mesh, double bits, bool all)
 {
     const double smooth =
         1.4; /* log2 of the largest ratio of a pole's argument over a series link */
     const double worth_collocating = 3 + bits / 16 + (bits > 1000 ? MOST_SERIES_LINKS : 0);
     double *hazards = NULL;
-    const si_status status = si_model_inspect(&hazards, model, mesh);
+    const si_result status = si_model_inspect(&hazards, model, mesh);
     if (status != SI_OK)
         return status;
     double total = 0;

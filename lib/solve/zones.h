@@ -11,7 +11,7 @@
 bool si_zones_find(const si_model *model, si_mesh *mesh, const si_places *places, double bits);
 /* Turns collocation links into series links for a solve to `bits`: relative ones, those for which
  * it is cheaper and, with `all`, the rest if they are not too many. */
-si_status si_zones_convert(si_model *model, si_mesh *mesh, double bits, bool all);
+si_result si_zones_convert(si_model *model, si_mesh *mesh, double bits, bool all);
 /* The bits by which the fast modes grow or decay over the whole mesh. */
 double si_zones_growth(const si_mesh *mesh);
 

@@ -126,7 +126,7 @@ static si_nodes nodes_in(mpfr_ptr numbers, si_work *work, const si_mesh *mesh, s
                       .ends = numbers + (SI_NODE_TERMS + 3) * n + 1};
 }
 
-static si_status evaluate(si_work *work, const si_mesh *mesh, size_t i, mpfr_ptr residuals,
+static si_result evaluate(si_work *work, const si_mesh *mesh, size_t i, mpfr_ptr residuals,
                           mpfr_ptr block)
 {
     DECLARE_NODES(at, series, work, mesh, i);

@@ -189,7 +189,7 @@ static void work_through(pass *p, size_t thread, size_t threads)
     si_work_forget(work);
     for (size_t done = 0; p->status == SI_OK && p->taken[stretch]++ < end - first; done++) {
         const size_t i = thread % 2 ? end - 1 - done : first + done;
-        si_status status = p->task(work, i, p->data);
+        si_result status = p->task(work, i, p->data);
         if (status == SI_OK && thread == 0 && done % p->tick_period == 0)
             status = si_tick(p->crew->context, p->crew->stage, p->links + 1, p->crew->digits);
         int expected = SI_OK;
@@ -230,7 +230,7 @@ static void share(pass *p, size_t threads)
     work_through(p, 0, 1);
 }
 
-si_status si_crew_run(si_crew *crew, const si_mesh *mesh, si_link_task task, void *data,
+si_result si_crew_run(si_crew *crew, const si_mesh *mesh, si_link_task task, void *data,
                       size_t *failed)
 {
     const double worth_a_thread = 1e7;
@@ -248,5 +248,5 @@ si_status si_crew_run(si_crew *crew, const si_mesh *mesh, si_link_task task, voi
     crew->effort += (double)links;
     if (failed)
         *failed = p.failed;
-    return p.status == SI_NO_MEMORY ? si_out_of_memory(crew->context) : (si_status)p.status;
+    return p.status == SI_NO_MEMORY ? si_out_of_memory(crew->context) : (si_result)p.status;
 }

@@ -58,11 +58,11 @@ void si_work_forget(si_work *work);
 /* Sets the inputs of a jet at order 0. */
 void si_work_load(const si_work *work, si_jet *jet, mpfr_srcptr point, int sign);
 
-typedef si_status (*si_link_task)(si_work *work, size_t i, void *data);
+typedef si_result (*si_link_task)(si_work *work, size_t i, void *data);
 
 /* Runs the task on every link, on several threads when that pays, and reports progress. After a
  * failure, *failed is the link. The result of a task must not depend on the thread. */
-si_status si_crew_run(si_crew *crew, const si_mesh *mesh, si_link_task task, void *data,
+si_result si_crew_run(si_crew *crew, const si_mesh *mesh, si_link_task task, void *data,
                       size_t *failed);
 
 #endif

@@ -190,7 +190,7 @@ static void set_modes(si_modes *modes, const si_expansion *const *sides, mpfr_sr
     }
 }
 
-static si_status evaluate(si_work *work, const si_mesh *mesh, size_t i, mpfr_ptr residuals,
+static si_result evaluate(si_work *work, const si_mesh *mesh, size_t i, mpfr_ptr residuals,
                           mpfr_ptr block)
 {
     const si_link *const link = &mesh->links[i];

@@ -14,7 +14,7 @@ struct si_step_kind {
      * which a residual is rounded last. Without a block, the residuals must match the last one.
      * Columns for coordinates that Newton does not move are ignored. SI_NO_SOLUTION means that
      * the step is undefined here. */
-    si_status (*evaluate)(si_work *work, const si_mesh *mesh, size_t i, mpfr_ptr residuals,
+    si_result (*evaluate)(si_work *work, const si_mesh *mesh, size_t i, mpfr_ptr residuals,
                           mpfr_ptr block);
     /* The rest may be NULL. For a step with unknowns of its own: `aim` finds their change from
      * that of the chart's (t, y, w) at both knots; `move` goes this fraction of the way
