@@ -5,8 +5,12 @@ lib_sources += \
 	lib/arith/band.h \
 	lib/arith/dot.c \
 	lib/arith/dot.h \
+	lib/arith/exponential.c \
+	lib/arith/exponential.h \
 	lib/arith/gauss.c \
 	lib/arith/gauss.h \
+	lib/arith/limbs.c \
+	lib/arith/limbs.h \
 	lib/arith/lu.c \
 	lib/arith/lu.h \
 	lib/arith/vector.c \
@@ -85,6 +89,6 @@ lib_sources += \
 	lib/step/taylor.c \
 	lib/step/taylor.h
 
-core_tests = tests/test_manufactured
+core_tests = tests/test_arithmetic tests/test_manufactured
 check_PROGRAMS += $(core_tests)
 TESTS += $(core_tests)

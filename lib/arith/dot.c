@@ -3,20 +3,12 @@
 #include "arith/dot.h"
 
 #include <limits.h>
-#include <stdint.h>
 #include <string.h>
 
-#if GMP_NUMB_BITS == 64
-__extension__ typedef unsigned __int128 wide;
-#else
-typedef uint64_t wide;
-#endif
-
-#define INLINE static inline __attribute__((always_inline))
-#define UNROLLED _Pragma("GCC unroll 8")
+#include "arith/limbs.h"
 
 enum {
-    BITS = GMP_NUMB_BITS,
+    BITS = SI_LIMB_BITS,
     SHORT_WIDTH = 8,  /* up to here, unrolled column sums beat calls into GMP */
     LONG_PRODUCT = 96 /* from here, GMP's whole product beats the schoolbook half */
 };
@@ -29,71 +21,64 @@ typedef struct {
     mpfr_exp_t top; /* every term is below 2^top */
 } terms;
 
+/* The top n limbs of a shifted right by fewer bits than a limb, and those of b, largest first. */
+SI_INLINE void load_factors(mp_limb_t *left, mp_limb_t *right, mpfr_srcptr a, mpfr_srcptr b,
+                            size_t n, unsigned shift)
+{
+    const mpfr_prec_t least = (mpfr_prec_t)(n - 1) * BITS;
+    const bool whole =
+        n == 1 || __builtin_expect(mpfr_get_prec(a) > least && mpfr_get_prec(b) > least, 1);
+    if (whole) {
+        SI_UNROLLED
+        for (size_t i = 0; i < n; i++) {
+            left[i] = si_limbs_end(a)[-1 - (ptrdiff_t)i];
+            right[i] = si_limbs_end(b)[-1 - (ptrdiff_t)i];
+        }
+    } else {
+        SI_UNROLLED
+        for (size_t i = 0; i < n; i++) {
+            left[i] = si_limb_from_top(a, i);
+            right[i] = si_limb_from_top(b, i);
+        }
+    }
+    SI_UNROLLED
+    for (size_t i = 1; i < n; i++)
+        left[n - i] = si_shift_down(left[n - i - 1], left[n - i], shift);
+    left[0] >>= shift;
+}
+
 /* A sum of limb products of equal weight; carries between columns wait until the end. */
 typedef struct {
-    wide low;
+    si_wide low;
     mp_limb_t high;
 } column;
 
-INLINE const mp_limb_t *limbs_end(mpfr_srcptr x)
+SI_INLINE void add_short_product(column *sum, mpfr_srcptr a, mpfr_srcptr b, size_t n,
+                                 unsigned shift)
 {
-    const mp_limb_t *const limbs = mpfr_custom_get_significand(x);
-    return limbs + SI_LIMBS(mpfr_get_prec(x));
-}
-
-/* Limb i of x, counted from the top; zero past its end. */
-INLINE mp_limb_t limb_from_top(mpfr_srcptr x, size_t i)
-{
-    return (mpfr_prec_t)i * BITS < mpfr_get_prec(x) ? limbs_end(x)[-1 - (ptrdiff_t)i] : 0;
-}
-
-/* The top n limbs of x shifted right by fewer bits than a limb, most significant first. */
-INLINE void load_shifted(mp_limb_t *limbs, mpfr_srcptr x, size_t n, unsigned shift)
-{
-    mp_limb_t above = 0;
-    UNROLLED
-    for (size_t i = 0; i < n; i++) {
-        const mp_limb_t limb = limb_from_top(x, i);
-        limbs[i] = (limb >> shift) | ((above << 1U) << (BITS - 1 - shift));
-        above = limb;
-    }
-}
-
-INLINE void add_short_product(column *sum, mpfr_srcptr a, mpfr_srcptr b, size_t n, unsigned shift)
-{
-    mp_limb_t left[SHORT_WIDTH];
-    mp_limb_t right[SHORT_WIDTH];
-    load_shifted(left, a, n, shift);
-    load_shifted(right, b, n, 0);
-    UNROLLED
+    mp_limb_t left[SHORT_WIDTH] = {0};
+    mp_limb_t right[SHORT_WIDTH] = {0};
+    load_factors(left, right, a, b, n, shift);
+    SI_UNROLLED
     for (size_t k = 0; k < n; k++) {
         column total = sum[n - 1 - k];
-        UNROLLED
+        SI_UNROLLED
         for (size_t i = 0; i <= k; i++)
             total.high +=
-                __builtin_add_overflow(total.low, (wide)left[i] * right[k - i], &total.low);
+                __builtin_add_overflow(total.low, (si_wide)left[i] * right[k - i], &total.low);
         sum[n - 1 - k] = total;
     }
 }
 
-INLINE void add_short_term(column *sum, mpfr_srcptr a, mpfr_srcptr b, size_t n, unsigned shift)
+SI_INLINE void add_short_term(column *sum, size_t width, mpfr_srcptr a, mpfr_srcptr b, size_t gap)
 {
-#define SIZE(limbs)                                                                                \
-    case limbs:                                                                                    \
-        add_short_product(sum, a, b, limbs, shift);                                                \
-        break
-    switch (n) {
-        SIZE(1);
-        SIZE(2);
-        SIZE(3);
-        SIZE(4);
-        SIZE(5);
-        SIZE(6);
-        SIZE(7);
-    default:
-        add_short_product(sum, a, b, SHORT_WIDTH, shift);
+    SI_UNROLLED
+    for (size_t skipped = 0; skipped < width; skipped++) {
+        if (gap < (skipped + 1) * BITS) {
+            add_short_product(sum, a, b, width - skipped, gap % BITS);
+            return;
+        }
     }
-#undef SIZE
 }
 
 /* The limbs of x, at most n and without the zeros at the low end. */
@@ -101,7 +86,7 @@ static size_t useful_limbs(mpfr_srcptr x, size_t n)
 {
     const size_t size = SI_LIMBS(mpfr_get_prec(x));
     size_t used = size < n ? size : n;
-    while (limbs_end(x)[-(ptrdiff_t)used] == 0)
+    while (si_limbs_end(x)[-(ptrdiff_t)used] == 0)
         used--;
     return used;
 }
@@ -122,15 +107,15 @@ static void high_product(mp_limb_t *high, mpfr_srcptr a, mpfr_srcptr b, size_t n
         const size_t size = a_size + b_size;
         const size_t kept = size < n + 1 ? size : n + 1;
         mp_limb_t product[size];
-        mpn_mul(product, limbs_end(a) - a_size, (mp_size_t)a_size, limbs_end(b) - b_size,
+        mpn_mul(product, si_limbs_end(a) - a_size, (mp_size_t)a_size, si_limbs_end(b) - b_size,
                 (mp_size_t)b_size);
         memcpy(high + n + 1 - kept, product + size - kept, kept * sizeof *high);
         return;
     }
     for (size_t i = b_size; i-- > 0;) { /* limb i of b, from the top, meets n - i limbs of a */
         const size_t length = a_size < n - i ? a_size : n - i;
-        high[n - i] = mpn_addmul_1(high + n - i - length, limbs_end(a) - length, (mp_size_t)length,
-                                   limbs_end(b)[-1 - (ptrdiff_t)i]);
+        high[n - i] = mpn_addmul_1(high + n - i - length, si_limbs_end(a) - length,
+                                   (mp_size_t)length, si_limbs_end(b)[-1 - (ptrdiff_t)i]);
     }
 }
 
@@ -144,110 +129,141 @@ static void add_long_term(mp_limb_t *sum, size_t width, mpfr_srcptr a, mpfr_srcp
     mpn_add(sum, sum, (mp_size_t)width + 2, high, (mp_size_t)n + 1);
 }
 
-/* sum[0..width+1] += the columns, column k standing at limb k. */
-INLINE void carry_columns(mp_limb_t *sum, const column *columns, size_t width)
+/* sum += plus - minus, in two's complement, where column k stands at limb k. */
+SI_INLINE void carry_columns(mp_limb_t *sum, const column *plus, const column *minus, size_t width)
 {
-    wide carry = 0;
-    UNROLLED
-    for (size_t k = 0; k < width; k++) {
-        const wide low = carry + (mp_limb_t)columns[k].low + sum[k];
-        sum[k] = (mp_limb_t)low;
-        carry = (low >> BITS) + (columns[k].low >> BITS) + ((wide)columns[k].high << BITS);
+    si_signed_wide carry = 0;
+    SI_UNROLLED
+    for (size_t k = 0; k < width + 2; k++) {
+        carry += sum[k];
+        if (k < width)
+            carry += (si_signed_wide)(mp_limb_t)plus[k].low - (mp_limb_t)minus[k].low;
+        if (k >= 1 && k <= width)
+            carry += (si_signed_wide)(plus[k - 1].low >> BITS) -
+                     (si_signed_wide)(minus[k - 1].low >> BITS);
+        if (k >= 2)
+            carry += (si_signed_wide)plus[k - 2].high - minus[k - 2].high;
+        sum[k] = (mp_limb_t)carry;
+        carry >>= BITS;
     }
-    carry += sum[width] + ((wide)sum[width + 1] << BITS);
-    sum[width] = (mp_limb_t)carry;
-    sum[width + 1] = (mp_limb_t)(carry >> BITS);
 }
 
-/* result = (positive - negative) 2^(top - BITS (size - 1)); overwrites both sums. */
-INLINE void round_sum(mpfr_ptr result, mp_limb_t *positive, mp_limb_t *negative, size_t size,
-                      mpfr_exp_t top)
+/* Rounds a sum in two's complement, whose last limb is above 2^top, or its negative. */
+SI_INLINE void round_sum(mpfr_ptr result, mp_limb_t *sum, size_t width, mpfr_exp_t top,
+                         bool flipped)
 {
-    size_t used = size;
-    while (used > 0 && positive[used - 1] == negative[used - 1])
-        used--;
-    if (used == 0) {
-        mpfr_set_zero(result, 1);
-        return;
-    }
-    const int sign = positive[used - 1] > negative[used - 1] ? 1 : -1;
-    mp_limb_t *const larger = sign > 0 ? positive : negative;
-    const mp_limb_t *const smaller = sign > 0 ? negative : positive;
-    mp_limb_t borrow = 0;
-    for (size_t i = 0; i < used; i++) {
-        const wide difference = (wide)larger[i] - smaller[i] - borrow;
-        larger[i] = (mp_limb_t)difference;
-        borrow = (mp_limb_t)(difference >> BITS) & 1U;
-    }
-    while (larger[used - 1] == 0)
-        used--;
-    const unsigned zeros = (unsigned)__builtin_clzll(larger[used - 1]) - (64U - BITS);
-    for (size_t i = used - 1; i > 0; i--)
-        larger[i] = (larger[i] << zeros) | ((larger[i - 1] >> 1U) >> (BITS - 1 - zeros));
-    larger[0] <<= zeros;
-
-    const mpfr_exp_t exponent = top + BITS * ((mpfr_exp_t)used + 1 - (mpfr_exp_t)size) - zeros;
-    const bool extreme = exponent <= MPFR_EMIN_DEFAULT || exponent >= MPFR_EMAX_DEFAULT;
-    mpfr_t exact;
-    mpfr_custom_init_set(exact, sign * MPFR_REGULAR_KIND, extreme ? 0 : exponent,
-                         (mpfr_prec_t)used * BITS, larger);
-    if (extreme)
-        mpfr_mul_2si(result, exact, exponent, MPFR_RNDN);
-    else
-        mpfr_set(result, exact, MPFR_RNDN);
+    const bool negative = sum[width + 1] >> (BITS - 1) != 0;
+    const mp_limb_t mask = -(mp_limb_t)negative;
+    mp_limb_t carry = negative;
+    SI_UNROLLED
+    for (size_t i = 0; i < width + 2; i++)
+        carry = __builtin_add_overflow(sum[i] ^ mask, carry, sum + i);
+    si_round_short(result, width, sum, width + 2, negative != flipped, top + BITS);
 }
 
-INLINE void place_start(mp_limb_t *sum, const terms *t, size_t width)
+/* Sets a sum to the magnitude of the start, and returns its sign. */
+SI_INLINE bool place_start(mp_limb_t *sum, const terms *t, size_t width)
 {
-    const size_t gap = (size_t)(t->top - mpfr_get_exp(t->start));
-    mp_limb_t above = 0;
-    for (size_t i = 0; i + gap / BITS <= width; i++) {
-        const mp_limb_t limb = limb_from_top(t->start, i);
-        sum[width - gap / BITS - i] =
-            (limb >> gap % BITS) | ((above << 1U) << (BITS - 1 - gap % BITS));
+    const bool regular = t->start && mpfr_regular_p(t->start);
+    const size_t gap = regular ? (size_t)(t->top - mpfr_get_exp(t->start)) : SIZE_MAX;
+    mp_limb_t above = sum[width + 1] = 0;
+    SI_UNROLLED
+    for (size_t i = 0; i <= width; i++) {
+        const mp_limb_t limb = i < gap / BITS ? 0 : si_limb_from_top(t->start, i - gap / BITS);
+        sum[width - i] = si_shift_down(above, limb, (unsigned)gap);
         above = limb;
     }
+    return regular && mpfr_signbit(t->start);
 }
 
-INLINE void sum_terms(mpfr_ptr result, const terms *t, size_t width, bool is_short)
+/* How far a product is below 2^top; huge if it is zero. */
+SI_INLINE size_t gap_of(mpfr_exp_t top, mpfr_srcptr a, mpfr_srcptr b)
 {
-    mp_limb_t sums[2][width + 2]; /* of the positive and of the negative terms */
+    return mpfr_regular_p(a) && mpfr_regular_p(b)
+               ? (size_t)(top - mpfr_get_exp(a) - mpfr_get_exp(b))
+               : SIZE_MAX;
+}
+
+/* Sums are taken with the sign that makes the start positive. */
+SI_INLINE void sum_short(mpfr_ptr result, const terms *t, size_t width)
+{
     column columns[2][SHORT_WIDTH];
-    for (int side = 0; side < 2; side++) {
-        memset(sums[side], 0, sizeof sums[side]);
-        memset(columns[side], 0, (is_short ? width : 0) * sizeof(column));
+    SI_UNROLLED
+    for (size_t k = 0; k < width; k++)
+        columns[0][k] = columns[1][k] = (column){0, 0};
+    const terms u = *t; /* which the sums cannot alias */
+    for (ptrdiff_t i = 0; i < (ptrdiff_t)u.count; i++) {
+        mpfr_srcptr a = u.a + i * u.a_step;
+        mpfr_srcptr b = u.b + i * u.b_step;
+        add_short_term(columns[MPFR_SIGN(a) != MPFR_SIGN(b)], width, a, b, gap_of(u.top, a, b));
     }
-    if (t->start && mpfr_regular_p(t->start))
-        place_start(sums[mpfr_signbit(t->start) != 0], t, width);
+    mp_limb_t sum[SHORT_WIDTH + 2];
+    const bool flipped = place_start(sum, &u, width);
+    carry_columns(sum, columns[flipped != u.subtract], columns[flipped == u.subtract], width);
+    round_sum(result, sum, width, u.top, flipped);
+}
+
+/* A sum of two limbs and a carry limb, in two's complement, which stays in registers. */
+typedef struct {
+    si_wide low;
+    mp_limb_t high, negatives; /* -x = ~x + 1, and the ones are added last */
+} narrow_sum;
+
+SI_INLINE void add_narrow(narrow_sum *sum, si_wide term, bool negative)
+{
+    const mp_limb_t mask = -(mp_limb_t)negative;
+    sum->high +=
+        mask + __builtin_add_overflow(sum->low, term ^ ((si_wide)mask << BITS | mask), &sum->low);
+    sum->negatives -= mask;
+}
+
+SI_INLINE si_wide top_limbs(mpfr_srcptr x)
+{
+    return (si_wide)si_limb_from_top(x, 0) << BITS | si_limb_from_top(x, 1);
+}
+
+/* For a result of one limb or two. */
+SI_INLINE void sum_narrow(mpfr_ptr result, const terms *t, size_t width)
+{
+    narrow_sum sum = {0, 0, 0};
+    if (t->start && mpfr_regular_p(t->start) &&
+        t->top - mpfr_get_exp(t->start) < 2 * (mpfr_exp_t)BITS)
+        add_narrow(&sum, top_limbs(t->start) >> (t->top - mpfr_get_exp(t->start)),
+                   mpfr_signbit(t->start) != t->subtract);
     for (ptrdiff_t i = 0; i < (ptrdiff_t)t->count; i++) {
         mpfr_srcptr a = t->a + i * t->a_step;
         mpfr_srcptr b = t->b + i * t->b_step;
-        if (!mpfr_regular_p(a) || !mpfr_regular_p(b))
-            continue;
-        const size_t gap = (size_t)(t->top - mpfr_get_exp(a) - mpfr_get_exp(b));
-        if (gap / BITS >= width)
-            continue;
-        const int side = (mpfr_signbit(a) != 0) ^ (mpfr_signbit(b) != 0) ^ t->subtract;
-        if (is_short)
-            add_short_term(columns[side], a, b, width == 1 ? 1 : width - gap / BITS, gap % BITS);
-        else
-            add_long_term(sums[side], width, a, b, width - gap / BITS, gap % BITS);
+        const size_t gap = gap_of(t->top, a, b);
+        mp_limb_t left[2];
+        mp_limb_t right[2];
+        si_wide term = 0;
+        if (gap < BITS) {
+            load_factors(left, right, a, b, width, (unsigned)gap);
+            term = (si_wide)left[0] * right[0];
+            if (width == 2)
+                term +=
+                    ((si_wide)left[0] * right[1] >> BITS) + ((si_wide)left[1] * right[0] >> BITS);
+        } else if (gap < width * BITS) {
+            load_factors(left, right, a, b, 1, gap % BITS);
+            term = (si_wide)left[0] * right[0] >> BITS;
+        }
+        add_narrow(&sum, term, MPFR_SIGN(a) != MPFR_SIGN(b));
     }
-    if (is_short) {
-        carry_columns(sums[0], columns[0], width);
-        carry_columns(sums[1], columns[1], width);
-    }
-    round_sum(result, sums[0], sums[1], width + 2, t->top);
+    sum.high += __builtin_add_overflow(sum.low, sum.negatives, &sum.low);
+    const bool negative = sum.high >> (BITS - 1) != 0;
+    narrow_sum size = {negative, 0, 0};
+    add_narrow(&size, sum.low, negative);
+    const mp_limb_t limbs[] = {0, (mp_limb_t)size.low, (mp_limb_t)(size.low >> BITS),
+                               size.high + (negative ? -sum.high : sum.high)};
+    si_round_short(result, width, limbs, 4, negative != t->subtract, t->top + BITS);
 }
 
 /* With the width a constant, the compiler unrolls the set-up and the rounding. */
 #define SHORT_SUM(width)                                                                           \
     static void sum_##width(mpfr_ptr result, const terms *t)                                       \
     {                                                                                              \
-        sum_terms(result, t, width, true);                                                         \
+        sum_short(result, t, width);                                                               \
     }
-SHORT_SUM(1)
-SHORT_SUM(2)
 SHORT_SUM(3)
 SHORT_SUM(4)
 SHORT_SUM(5)
@@ -255,11 +271,30 @@ SHORT_SUM(6)
 SHORT_SUM(7)
 SHORT_SUM(8)
 
-static void (*const SHORT_SUMS[])(mpfr_ptr, const terms *) = {sum_1, sum_2, sum_3, sum_4,
-                                                              sum_5, sum_6, sum_7, sum_8};
+static void (*const SHORT_SUMS[])(mpfr_ptr, const terms *) = {sum_3, sum_4, sum_5,
+                                                              sum_6, sum_7, sum_8};
+
+/* A term is short by up to width + 3 units of its last limb, so a long sum has spare bits. */
+static void sum_long(mpfr_ptr result, const terms *t)
+{
+    const size_t width = SI_LIMBS(mpfr_get_prec(result) + 12);
+    mp_limb_t sums[2][width + 2];
+    const bool flipped = place_start(sums[0], t, width);
+    mpn_zero(sums[1], (mp_size_t)width + 2);
+    for (ptrdiff_t i = 0; i < (ptrdiff_t)t->count; i++) {
+        mpfr_srcptr a = t->a + i * t->a_step;
+        mpfr_srcptr b = t->b + i * t->b_step;
+        const size_t gap = gap_of(t->top, a, b);
+        const bool side = (MPFR_SIGN(a) != MPFR_SIGN(b)) != (flipped != t->subtract);
+        if (gap / BITS < width)
+            add_long_term(sums[side], width, a, b, width - gap / BITS, gap % BITS);
+    }
+    mpn_sub_n(sums[0], sums[0], sums[1], (mp_size_t)width + 2);
+    round_sum(result, sums[0], width, t->top, flipped);
+}
 
 /* Sets t->top, to LONG_MIN if every term is zero. False if a term is not finite. */
-INLINE bool find_top(terms *t)
+SI_INLINE bool find_top(terms *t)
 {
     mpfr_exp_t top = LONG_MIN;
     if (t->start && mpfr_regular_p(t->start))
@@ -284,14 +319,17 @@ void si_dot_add(mpfr_ptr result, mpfr_srcptr start, bool subtract, mpfr_srcptr a
                 mpfr_srcptr b, ptrdiff_t b_step, size_t count)
 {
     terms t = {start, a, b, a_step, b_step, count, subtract, 0};
-    /* A term is short by up to width + 3 units of its last limb: long sums need spare bits. */
-    const size_t width = SI_LIMBS(mpfr_get_prec(result) + 1);
+    const size_t width = (size_t)mpfr_get_prec(result) / BITS + 1;
     if (!find_top(&t))
         mpfr_set_nan(result);
     else if (t.top == LONG_MIN)
         mpfr_set_zero(result, 1);
-    else if (width <= SHORT_WIDTH)
-        SHORT_SUMS[width - 1](result, &t);
-    else
-        sum_terms(result, &t, SI_LIMBS(mpfr_get_prec(result) + 12), false);
+    else if (width == 1)
+        sum_narrow(result, &t, 1);
+    else if (width == 2)
+        sum_narrow(result, &t, 2);
+    else {
+        const terms copy = t; /* so that t stays in registers */
+        (width <= SHORT_WIDTH ? SHORT_SUMS[width - 3] : sum_long)(result, &copy);
+    }
 }

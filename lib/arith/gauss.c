@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "arith/dot.h"
+#include "arith/limbs.h"
 
 /* (k + 1) P_(k+1) = (2k + 1) x P_k - k P_(k-1), with x = 2 theta - 1 */
 void si_legendre_basis(mpfr_ptr values, size_t step, mpfr_srcptr theta, size_t count)
@@ -17,8 +18,7 @@ void si_legendre_basis(mpfr_ptr values, size_t step, mpfr_srcptr theta, size_t c
     for (size_t k = 1; k + 1 < count; k++) {
         mpfr_mul(term, x, values + k * step, MPFR_RNDN);
         mpfr_sub(term + 1, term, values + (k - 1) * step, MPFR_RNDN);
-        mpfr_mul_ui(term + 1, term + 1, k, MPFR_RNDN);
-        mpfr_div_ui(term + 1, term + 1, k + 1, MPFR_RNDN);
+        si_scale(term + 1, term + 1, k, k + 1);
         mpfr_add(values + (k + 1) * step, term, term + 1, MPFR_RNDN);
     }
 }
@@ -27,7 +27,7 @@ void si_legendre_basis(mpfr_ptr values, size_t step, mpfr_srcptr theta, size_t c
 void si_legendre_integrate(mpfr_ptr result, mpfr_srcptr start, mpfr_srcptr series, size_t count)
 {
     for (size_t k = 0; k < count; k++)
-        mpfr_div_ui(result + k + 1, series + k, 4 * k + 2, MPFR_RNDN);
+        si_scale(result + k + 1, series + k, 1, 4 * k + 2);
     mpfr_add(result, start, result + 1, MPFR_RNDN);
     for (size_t k = 0; k + 2 <= count; k++)
         mpfr_sub(result + k, result + k, result + k + 2, MPFR_RNDN);

@@ -12,9 +12,12 @@ static mpfr_ptr at(const si_lu *lu, size_t row, size_t column)
 
 static void eliminate(const si_lu *lu, size_t row, size_t column, size_t terms)
 {
-    if (terms > 0)
-        si_dot_add(at(lu, row, column), at(lu, row, column), true, at(lu, row, 0), 1,
-                   at(lu, 0, column), (ptrdiff_t)lu->columns, terms);
+    size_t first = 0; /* columns that are not eliminated often begin with zeros */
+    while (first < terms && mpfr_zero_p(at(lu, first, column)))
+        first++;
+    if (first < terms)
+        si_dot_add(at(lu, row, column), at(lu, row, column), true, at(lu, row, first), 1,
+                   at(lu, first, column), (ptrdiff_t)lu->columns, terms - first);
 }
 
 static void choose_pivot(const si_lu *lu, size_t k, double *row_sizes)

@@ -1,5 +1,7 @@
 /* The recurrences for Taylor coefficients: c is the series of a cell, a and b its operands'. */
 #include "arith/dot.h"
+#include "arith/exponential.h"
+#include "arith/limbs.h"
 #include "problem/jet_cell.h"
 
 /* result = start -+ sum of a_j b_(k-j) over first <= j <= last, skipping what is known to be 0. */
@@ -66,7 +68,7 @@ static void coefficient(mpfr_ptr result, const si_cell *c, size_t k)
         mpfr_neg(result, c->a->series + k, MPFR_RNDN);
         break;
     case SI_OP_RAMP:
-        mpfr_mul_ui(result, c->a->series + k, k, MPFR_RNDN);
+        si_scale(result, c->a->series + k, k, 1);
         break;
     case SI_OP_MUL:
         if (c->a == c->b)
@@ -91,7 +93,7 @@ static void coefficient(mpfr_ptr result, const si_cell *c, size_t k)
         break;
     default: /* c' = F'(a) a', so k c_k = sum over j >= 1 of j a_j F'(a)_(k-j) */
         convolve(result, NULL, c->ramp, c->slope, k, 1, k);
-        mpfr_div_ui(result, result, k, MPFR_RNDN);
+        si_scale(result, result, 1, k);
     }
 }
 
@@ -111,7 +113,20 @@ static void twin_values(const si_cell *c, mpfr_prec_t prec)
     } else if (c->op == SI_OP_SIN || c->op == SI_OP_COS) {
         mpfr_sin_cos(sine, cosine, a, MPFR_RNDN);
     } else {
-        mpfr_sinh_cosh(sine, cosine, a, MPFR_RNDN);
+        si_sinh_cosh(sine, cosine, a);
+    }
+}
+
+static void value(const si_cell *c, mpfr_prec_t prec)
+{
+    if (c->twin) {
+        twin_values(c, prec);
+    } else if (c->op == SI_OP_EXP) {
+        si_exp(c->series, c->a->series);
+    } else if (c->op == SI_OP_TANH) {
+        si_tanh(c->series, c->a->series);
+    } else {
+        si_op_apply(c->series, c->op, c->a->series, c->b ? c->b->series : NULL);
     }
 }
 
@@ -126,9 +141,7 @@ void si_jet_run(si_jet *jet, int part, size_t k, mpfr_prec_t prec)
         si_reset(c->series + k, prec);
         if (k > 0)
             coefficient(c->series + k, c, k);
-        else if (c->twin)
-            twin_values(c, prec);
         else
-            si_op_apply(c->series, c->op, c->a->series, c->b ? c->b->series : NULL);
+            value(c, prec);
     }
 }

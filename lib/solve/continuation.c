@@ -14,15 +14,13 @@ typedef struct {
 } path;
 
 /* Solves at t = 2^size from the attempt's mesh, which changes only on success. */
-static si_result solve_at(path *p, double size, const si_effort *effort, bool first)
+static si_result solve_at(path *p, double size, const si_effort *effort)
 {
     si_mesh *const trial = si_mesh_copy(p->attempt->mesh, p->attempt->mesh->prec);
     if (!trial)
         return si_out_of_memory(p->family->context);
     si_set_log2(p->family->crew->parameter, size);
-    si_result status = first ? si_rough_prepare(&p->report, p->family, trial) : SI_OK;
-    if (status == SI_OK)
-        status = si_rough_solve(&p->report, p->family, trial, effort);
+    const si_result status = si_rough_solve(&p->report, p->family, trial, effort);
     if (status == SI_OK) {
         si_mesh_swap(trial, p->attempt->mesh);
         p->size = size;
@@ -36,9 +34,12 @@ static si_result solve_at(path *p, double size, const si_effort *effort, bool fi
 static si_result enter(path *p, double size, const si_effort *effort)
 {
     enum { TRIES = 6 };
-    si_result status = SI_NO_SOLUTION;
-    for (int k = 0; k < TRIES && status == SI_NO_SOLUTION; k++) {
-        status = solve_at(p, size, effort, true);
+    si_set_log2(p->family->crew->parameter, size);
+    si_result status = si_rough_prepare(&p->report, p->family, p->attempt->mesh);
+    if (status == SI_NO_SOLUTION)
+        return si_attempt_explain(p->attempt, "at its first stage, ", &p->report, p->attempt->mesh);
+    for (int k = 0; k < TRIES && status == (k ? SI_NO_SOLUTION : SI_OK); k++) {
+        status = solve_at(p, size, effort);
         size -= 3 + k * k;
     }
     return status;
@@ -82,7 +83,7 @@ static si_result follow(path *p)
             return stall(p);
         const double step = p->size + 1.25 * p->step >= 0 ? -p->size : p->step;
         const si_effort effort = {5, 0.25, 8, p->inverse, true};
-        status = solve_at(p, p->size + step, &effort, false);
+        status = solve_at(p, p->size + step, &effort);
         if (status == SI_OK) {
             /* Long steps are for where the solution hardly changes: they may leave its branch. */
             const double longest = p->report.first_bits > 3 ? 2 * step : 2.5;

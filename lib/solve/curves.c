@@ -62,7 +62,8 @@ static double error_of(mpfr_srcptr fine, mpfr_srcptr coarse, double noise, doubl
 {
     SI_TEMP(difference, SI_ERROR_PREC);
     mpfr_sub(difference, fine, coarse, MPFR_RNDA);
-    return si_log2_sum(si_log2(difference) + SI_SAFETY_BITS, zero ? -INFINITY : noise - bits + 2);
+    return si_log2_sum(si_log2(difference) + SI_SAFETY_BITS,
+                       zero ? -INFINITY : noise - bits + SI_SAFETY_BITS + 2);
 }
 
 /* Goes through the values, and writes them to the solution unless it is NULL. */

@@ -7,7 +7,7 @@
 
 enum {
     SI_SAFETY_BITS = 8, /* an error is this many bits above the difference of the levels */
-    SI_CHECK_STEP = 24  /* the least by which the second level is finer */
+    SI_CHECK_STEP = 16  /* the least by which the second level is finer */
 };
 
 typedef struct {

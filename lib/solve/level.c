@@ -11,6 +11,9 @@
 #include "step/collocation.h"
 #include "step/hermite.h"
 
+/* A direct probe is an order short, and errors are reported with more bits than this to spare. */
+enum { DIRECT_SLACK_BITS = 8 };
+
 void si_level_clear(si_level *level)
 {
     si_mesh_free(level->mesh);
@@ -120,7 +123,7 @@ static losses losses_of(const si_model *model, si_mesh *mesh)
 
 static si_result set_precisions(si_model *model, si_mesh *mesh, double have, double lost)
 {
-    enum { GUARD_BITS = 6, BLOCK_GUARD_BITS = 20, COLLOCATION_GAIN = 64 };
+    enum { GUARD_BITS = 6, BLOCK_GUARD_BITS = 18, COLLOCATION_GAIN = 64 };
     si_crew *const crew = model->crew;
     const losses l = losses_of(model, mesh);
     const double general = fmin(l.general, 4 * crew->bits + 4096);
@@ -147,9 +150,11 @@ static bool is_affordable(const si_mesh *mesh, mpfr_prec_t block_prec)
 /* The bits that a series link seems to have, judging by its probe. */
 static double series_bits(const si_link_state *state, double bits)
 {
+    const double order = (double)state->order;
+    if (state->probe.order + 1 >= order) /* the probe was direct */
+        return fmin(bits, state->probe.bits + DIRECT_SLACK_BITS);
     const double slack = 1.2; /* a probe is only an extrapolation */
     const double needed = si_hermite_order(state, bits);
-    const double order = (double)state->order;
     return needed <= slack * order + 1 ? bits : bits * order / needed;
 }
 
@@ -186,7 +191,8 @@ static si_result cut(bool *changed, si_model *model, const si_level *level, bool
     for (size_t i = 0; plans && i + 1 < mesh->count; i++) {
         const si_link_state *const state = mesh->links[i].state;
         if (mesh->links[i].kind == &si_hermite && (!solved || series_bits(state, bits) < bits))
-            plans[i].pieces = series_pieces(state, bits);
+            plans[i].pieces = (size_t)fmax((double)series_pieces(state, bits),
+                                           solved && series_bits(state, bits) < bits - 4 ? 2 : 1);
     }
     if (plans && solved) {
         si_plan_for_bits(plans, mesh, bits - TOLERATED_BITS);
@@ -225,6 +231,7 @@ si_result si_level_solve(si_level *level, si_model *model, const si_mesh *start,
     model->crew->bits = have;
     si_result status = cut(NULL, model, level, false);
     model->crew->bits = bits;
+    model->crew->have = have;
     for (int round = 0; status == SI_OK; round++) {
         if (!set_orders(mesh, bits, round == 0))
             return si_out_of_memory(model->context);

@@ -1,24 +1,33 @@
 #include "step/chart.h"
 
-static bool add_derivatives(si_node *terms, si_tape *tape)
+#include "arith/exponential.h"
+
+static void add_derivatives(si_node *terms, si_tape *tape)
 {
     terms[SI_G_Y] = si_tape_derive(tape, terms[SI_G], SI_Y);
     terms[SI_G_W] = si_tape_derive(tape, terms[SI_G], SI_W);
     terms[SI_G_T] = si_tape_derive(tape, terms[SI_G], SI_T);
-    return terms[SI_G_Y] != SI_NO_NODE && terms[SI_G_W] != SI_NO_NODE &&
-           terms[SI_G_T] != SI_NO_NODE;
 }
 
-static void invert(si_node *terms, si_tape *tape, si_node f)
+/* g = f phi^2, g_y = f_x phi^2, g_t = f_u phi^2 and g_w = f_u' phi - 2g */
+static bool invert(si_node *terms, si_tape *tape, const si_node *straight)
 {
     const si_node sign = si_tape_input(tape, SI_IN_SIGN);
     const si_node minus_w = si_tape_unary(tape, SI_OP_NEG, si_tape_input(tape, SI_W));
     const si_node decay = si_tape_unary(tape, SI_OP_EXP, minus_w);
     const si_node x_u_du[] = {si_tape_input(tape, SI_Y), si_tape_input(tape, SI_T),
                               si_tape_binary(tape, SI_OP_DIV, sign, decay)};
+    const si_node square = si_tape_binary(tape, SI_OP_MUL, decay, decay);
     terms[SI_PHI] = si_tape_binary(tape, SI_OP_MUL, sign, decay);
-    terms[SI_G] = si_tape_binary(tape, SI_OP_MUL, si_tape_substitute(tape, f, x_u_du, 3),
-                                 si_tape_binary(tape, SI_OP_MUL, decay, decay));
+    for (size_t k = SI_G; k < SI_TERM_COUNT; k++) {
+        const si_node source = straight[k == SI_G_Y ? SI_G_T : k == SI_G_T ? SI_G_Y : k];
+        terms[k] = si_tape_binary(tape, SI_OP_MUL, si_tape_substitute(tape, source, x_u_du, 3),
+                                  k == SI_G_W ? terms[SI_PHI] : square);
+    }
+    terms[SI_G_W] = si_tape_binary(tape, SI_OP_SUB, terms[SI_G_W],
+                                   si_tape_binary(tape, SI_OP_ADD, terms[SI_G], terms[SI_G]));
+    return terms[SI_G_Y] != SI_NO_NODE && terms[SI_G_W] != SI_NO_NODE &&
+           terms[SI_G_T] != SI_NO_NODE;
 }
 
 static bool is_free_of_unknown(const si_tape *tape, const si_node *pair)
@@ -34,8 +43,8 @@ bool si_equation_init(si_equation *equation, si_tape *tape, si_node f, si_node f
     si_node *const straight = equation->terms[SI_STRAIGHT];
     straight[SI_PHI] = si_tape_input(tape, SI_W);
     straight[SI_G] = f;
-    invert(equation->terms[SI_INVERSE], tape, f);
-    if (!add_derivatives(straight, tape) || !add_derivatives(equation->terms[SI_INVERSE], tape))
+    add_derivatives(straight, tape);
+    if (!invert(equation->terms[SI_INVERSE], tape, straight))
         return false;
     equation->linear = is_free_of_unknown(tape, straight + SI_G_Y);
     for (int k = 0; k < 2; k++) {
@@ -55,10 +64,8 @@ void si_chart_enter(mpfr_ptr point, mpfr_srcptr knot, si_chart chart)
     mpfr_set(point + SI_T, knot + si_along(chart), MPFR_RNDN);
     mpfr_set(point + SI_Y, knot + si_across(chart), MPFR_RNDN);
     mpfr_set(point + SI_W, knot + SI_DU, MPFR_RNDN);
-    if (chart == SI_INVERSE) {
-        mpfr_abs(point + SI_W, point + SI_W, MPFR_RNDN);
-        mpfr_log(point + SI_W, point + SI_W, MPFR_RNDN);
-    }
+    if (chart == SI_INVERSE)
+        si_log_abs(point + SI_W, point + SI_W);
 }
 
 void si_chart_leave(mpfr_ptr knot, mpfr_srcptr point, si_chart chart, int sign)
@@ -66,7 +73,7 @@ void si_chart_leave(mpfr_ptr knot, mpfr_srcptr point, si_chart chart, int sign)
     mpfr_set(knot + si_along(chart), point + SI_T, MPFR_RNDN);
     mpfr_set(knot + si_across(chart), point + SI_Y, MPFR_RNDN);
     if (chart == SI_INVERSE) {
-        mpfr_exp(knot + SI_DU, point + SI_W, MPFR_RNDN);
+        si_exp(knot + SI_DU, point + SI_W);
         mpfr_setsign(knot + SI_DU, knot + SI_DU, sign < 0, MPFR_RNDN);
     } else {
         mpfr_set(knot + SI_DU, point + SI_W, MPFR_RNDN);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "arith/dot.h"
+#include "arith/exponential.h"
 #include "arith/lu.h"
 
 static si_lu factors_of(const si_link_state *state)
@@ -25,7 +26,7 @@ static void trace_curve(const si_nodes *at, mpfr_ptr series, bool at_nodes)
     if (at->chart == SI_INVERSE) {
         for (size_t j = 0; j < n; j++) {
             mpfr_neg(at->phi + j, at->w + j, MPFR_RNDN);
-            mpfr_exp(at->phi + j, at->phi + j, MPFR_RNDN);
+            si_exp(at->phi + j, at->phi + j);
             mpfr_setsign(at->phi + j, at->phi + j, at->sign < 0, MPFR_RNDN);
         }
         si_gauss_coefficients(series, at->rule, at->phi);
@@ -113,11 +114,14 @@ static bool condense(mpfr_ptr block, const si_nodes *at)
 static si_nodes nodes_in(mpfr_ptr numbers, si_work *work, const si_mesh *mesh, size_t i)
 {
     const size_t n = mesh->links[i].state->order;
+    const si_field along = si_along(mesh->links[i].chart);
     return (si_nodes){.work = work,
                       .rule = work->crew->gauss,
                       .state = mesh->links[i].state,
                       .chart = mesh->links[i].chart,
                       .sign = si_knot_sign(si_knot(mesh, i)),
+                      .sliding = si_mesh_free_field(mesh, i) == along ||
+                                 si_mesh_free_field(mesh, i + 1) == along,
                       .y = numbers,
                       .w = numbers + n,
                       .phi = numbers + 2 * n,

@@ -16,6 +16,7 @@ typedef struct {
     si_link_state *state;
     si_chart chart;
     int sign;
+    bool sliding; /* Newton moves a knot along t */
     mpfr_ptr ends, h;
     mpfr_ptr y, w, phi; /* at the nodes */
     mpfr_ptr terms;     /* g, g_y, g_w, g_t at each node in turn */

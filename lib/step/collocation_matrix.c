@@ -34,6 +34,9 @@ static void fill_knot_columns(mpfr_ptr columns, const si_nodes *at, size_t j, mp
     si_dot_add(columns + BY_W, a, false, b, 1, by_w, 1, 1);
     mpfr_neg(columns + BY_W, columns + BY_W, MPFR_RNDN);
     si_vec_zero(columns + BY_RIGHT, SI_POINT_SIZE);
+    mpfr_set_zero(columns + BY_T, 1);
+    if (!at->sliding)
+        return;
 
     /* -dF/dh = g + g_y rise + h g_t theta. Where g_t has no value, the knots stay as they are. */
     mpfr_ptr by_h = columns + BY_RIGHT + BY_T;

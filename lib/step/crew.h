@@ -31,7 +31,7 @@ struct si_crew {
     const si_equation *equation;
     const char *stage; /* for the progress callback */
     long digits;
-    double bits;            /* the accuracy sought */
+    double bits, have;      /* the accuracy sought, and that of the knots to begin with */
     mpfr_prec_t prec;       /* that of the mesh last prepared for */
     mpfr_prec_t block_prec; /* of Jacobians */
     mpfr_ptr parameter;     /* SI_IN_PARAMETER */

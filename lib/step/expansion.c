@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "arith/dot.h"
+#include "arith/limbs.h"
 
 static mpfr_prec_t tapered(mpfr_prec_t prec, double drop)
 {
@@ -14,7 +15,7 @@ static mpfr_prec_t tapered(mpfr_prec_t prec, double drop)
 static void integrate(mpfr_ptr next, mpfr_srcptr derivative, size_t k, mpfr_prec_t prec)
 {
     si_reset(next, prec);
-    mpfr_div_ui(next, derivative, k + 1, MPFR_RNDN);
+    si_scale(next, derivative, 1, k + 1);
 }
 
 static void copy_exactly(mpfr_ptr to, mpfr_srcptr from)
@@ -65,12 +66,17 @@ bool si_expand(si_expansion *expansion, si_work *work, mpfr_srcptr knot, si_char
     return mpfr_number_p(expansion->rates) && mpfr_number_p(expansion->rates + 1);
 }
 
+static bool vanishes(const si_jet *jet, size_t output)
+{
+    return si_jet_length(jet, output) == 1 && mpfr_zero_p(si_jet_output(jet, output));
+}
+
 /* result += -+ the coefficient k of the product of a jet's output and a series */
 static void add_product(mpfr_ptr result, bool subtract, const si_jet *jet, size_t output,
                         mpfr_srcptr series, size_t k)
 {
     const size_t length = si_jet_length(jet, output);
-    if (length > 1 || !mpfr_zero_p(si_jet_output(jet, output)))
+    if (!vanishes(jet, output))
         si_dot_add(result, result, subtract, si_jet_output(jet, output), 1, series + k, -1,
                    length <= k ? length : k + 1);
 }
@@ -81,6 +87,11 @@ static void vary(const si_expansion *expansion, const si_jet *jet, size_t by, si
 {
     mpfr_ptr dy = expansion->variations[0][by];
     mpfr_ptr dw = expansion->variations[1][by];
+    if (by == 0 && vanishes(jet, SI_G_Y)) {
+        mpfr_set_zero(dy + k + 1, 1);
+        mpfr_set_zero(dw + k + 1, 1);
+        return;
+    }
     SI_TEMPS(sums, 2, prec);
     if (expansion->chart == SI_INVERSE)
         add_product(sums, true, jet, SI_PHI, dw, k);

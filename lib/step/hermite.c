@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "arith/dot.h"
+#include "arith/limbs.h"
 #include "step/expansion.h"
 
 static bool is_hermite(const si_mesh *mesh, size_t i, si_chart chart)
@@ -66,8 +67,7 @@ static formula weigh(const si_work *work, size_t order, mpfr_srcptr h)
     for (size_t k = 1; k <= order; k++) {
         mpfr_ptr weight = result.weights[0] + k;
         mpfr_mul(weight, weight - 1, h, MPFR_RNDN);
-        mpfr_mul_ui(weight, weight, order + 1 - k, MPFR_RNDN);
-        mpfr_div_ui(weight, weight, 2 * order + 1 - k, MPFR_RNDN);
+        si_scale(weight, weight, order + 1 - k, 2 * order + 1 - k);
         mpfr_setsign(result.weights[1] + k, weight, mpfr_signbit(weight) ^ (int)(k % 2), MPFR_RNDN);
     }
     return result;
@@ -157,26 +157,40 @@ static double row_size(mpfr_srcptr row, const si_link *link, const si_expansion 
                 fmax(sizes[0], sizes[1]) - M_LOG2E * link->state->modes.fastest - 2);
 }
 
-/* The error of a formula of lower order is its residual once this one's is cancelled. Three
- * quarters of the order keep it above what is left of the error in the knots. */
+/* The bits to which the knots meet a formula, once the right one has moved by `change`. */
+static double bits_of(mpfr_srcptr residuals, mpfr_srcptr block, mpfr_srcptr change,
+                      const si_link *link, const si_expansion *const *sides)
+{
+    SI_TEMP(error, mpfr_get_prec(block));
+    double bits = INFINITY;
+    for (size_t r = 0; r < 2; r++) {
+        mpfr_srcptr row = block + r * SI_BLOCK_WIDTH;
+        si_dot_add(error, residuals + r, false, row + SI_POINT_SIZE + SI_Y, 1, change, 1, 2);
+        bits = fmin(bits, row_size(row, link, sides) - si_log2(error));
+    }
+    return bits;
+}
+
+/* The error of a formula of lower order is its residual once this one's is cancelled. That leaves
+ * about the square of the error in the knots, so far from the solution the order is much lower. */
 static void probe(si_work *work, const si_link *link, const si_expansion *const *sides,
                   mpfr_srcptr h, mpfr_srcptr residuals, mpfr_srcptr block)
 {
+    enum { CLEAR_BITS = 16 };
     const mpfr_prec_t prec = mpfr_get_prec(block);
-    const formula lower = weigh(work, link->state->order * 3 / 4, h);
+    si_link_state *const state = link->state;
+    const bool direct = work->crew->have >= work->crew->bits - 2 * CLEAR_BITS &&
+                        work->crew->have >= 2.5 * CLEAR_BITS;
+    const formula lower = weigh(work, direct ? state->order - 1 : state->order * 3 / 4, h);
     SI_TEMPS(errors, 2, prec);
     SI_TEMPS(change, 2, prec);
     SI_TEMPS(lower_block, 2 * (size_t)SI_BLOCK_WIDTH, prec);
     set_residuals(errors, &lower, sides);
     set_block(lower_block, &lower, sides);
     cancel_residuals(change, residuals, block + SI_POINT_SIZE + SI_Y);
-    double bits = (double)work->crew->prec;
-    for (size_t r = 0; r < 2; r++) {
-        mpfr_srcptr row = lower_block + r * SI_BLOCK_WIDTH;
-        si_dot_add(errors + r, errors + r, false, row + SI_POINT_SIZE + SI_Y, 1, change, 1, 2);
-        bits = fmin(bits, row_size(row, link, sides) - si_log2(errors + r));
-    }
-    link->state->probe = (si_probe){(double)lower.order, bits};
+    state->probe =
+        (si_probe){(double)lower.order, fmin((double)work->crew->prec,
+                                             bits_of(errors, lower_block, change, link, sides))};
 }
 
 static void set_modes(si_modes *modes, const si_expansion *const *sides, mpfr_srcptr h)
@@ -223,8 +237,7 @@ static void interpolation_weights(mpfr_ptr weights, size_t p, mpfr_srcptr near, 
     mpfr_set(weights + p, number, MPFR_RNDN);
     for (size_t m = 1; m <= p; m++) {
         mpfr_mul(number, number, near, MPFR_RNDN);
-        mpfr_mul_ui(number, number, p + m, MPFR_RNDN);
-        mpfr_div_ui(number, number, m, MPFR_RNDN);
+        si_scale(number, number, p + m, m);
         mpfr_add(weights + p - m, weights + p - m + 1, number, MPFR_RNDN);
     }
     mpfr_mul(number + 1, near, step, MPFR_RNDN);

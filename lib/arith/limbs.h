@@ -1,0 +1,86 @@
+/* The significands of mpfr_t numbers, for the kernels that work on them in fixed point. */
+#ifndef SI_ARITH_LIMBS_H
+#define SI_ARITH_LIMBS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "arith/vector.h"
+
+#if GMP_NUMB_BITS == 64
+__extension__ typedef unsigned __int128 si_wide;
+__extension__ typedef __int128 si_signed_wide;
+#else
+typedef uint64_t si_wide;
+typedef int64_t si_signed_wide;
+#endif
+
+#define SI_INLINE static inline __attribute__((always_inline))
+#define SI_UNROLLED _Pragma("GCC unroll 10")
+
+enum { SI_LIMB_BITS = GMP_NUMB_BITS };
+
+SI_INLINE const mp_limb_t *si_limbs_end(mpfr_srcptr x)
+{
+    const mp_limb_t *const limbs = mpfr_custom_get_significand(x);
+    return limbs + ((size_t)mpfr_get_prec(x) + SI_LIMB_BITS - 1) / SI_LIMB_BITS;
+}
+
+/* Limb i of x, counted from the top; zero past its end. */
+SI_INLINE mp_limb_t si_limb_from_top(mpfr_srcptr x, size_t i)
+{
+    return i == 0 || (mpfr_prec_t)i * SI_LIMB_BITS < mpfr_get_prec(x)
+               ? si_limbs_end(x)[-1 - (ptrdiff_t)i]
+               : 0;
+}
+
+/* The low limb of (high, low) >> shift, and the high limb of (high, low) << shift. */
+SI_INLINE mp_limb_t si_shift_down(mp_limb_t high, mp_limb_t low, unsigned shift)
+{
+    return (mp_limb_t)(((si_wide)high << SI_LIMB_BITS | low) >> shift % SI_LIMB_BITS);
+}
+
+SI_INLINE mp_limb_t si_shift_up(mp_limb_t high, mp_limb_t low, unsigned shift)
+{
+    return (mp_limb_t)(((si_wide)high << SI_LIMB_BITS | low) << shift % SI_LIMB_BITS >>
+                       SI_LIMB_BITS);
+}
+
+/* result = -+ 0.limbs 2^exponent, to nearest. The limbs, least first, are more than the result's.
+ */
+void si_round_limbs(mpfr_ptr result, const mp_limb_t *limbs, size_t count, bool negative,
+                    mpfr_exp_t exponent);
+
+/* The same, quickly when the result has n limbs with bits to spare, and n is a constant. */
+SI_INLINE void si_round_short(mpfr_ptr result, size_t n, const mp_limb_t *limbs, size_t count,
+                              bool negative, mpfr_exp_t exponent)
+{
+    const mpfr_prec_t prec = mpfr_get_prec(result);
+    const mpfr_prec_t spare = (mpfr_prec_t)n * SI_LIMB_BITS - prec;
+    if (limbs[count - 1] == 0 && count > n + 1) {
+        count--;
+        exponent -= SI_LIMB_BITS;
+    }
+    if (limbs[count - 1] == 0 || spare <= 0 || spare >= SI_LIMB_BITS ||
+        exponent <= MPFR_EMIN_DEFAULT + SI_LIMB_BITS || exponent >= MPFR_EMAX_DEFAULT) {
+        si_round_limbs(result, limbs, count, negative, exponent);
+        return;
+    }
+    const unsigned zeros = (unsigned)__builtin_clzll(limbs[count - 1]) - (64U - SI_LIMB_BITS);
+    mp_limb_t *const to = mpfr_custom_get_significand(result);
+    const mp_limb_t *const from = limbs + count - n;
+    mp_limb_t carry = (mp_limb_t)1 << (spare - 1);
+    SI_UNROLLED
+    for (size_t i = 0; i < n; i++)
+        carry = __builtin_add_overflow(si_shift_up(from[i], from[(ptrdiff_t)i - 1], zeros), carry,
+                                       to + i);
+    to[0] &= ~(mp_limb_t)0 << spare;
+    to[n - 1] |= carry << (SI_LIMB_BITS - 1);
+    mpfr_custom_init_set(result, MPFR_REGULAR_KIND, exponent - zeros + (mpfr_exp_t)carry, prec, to);
+    MPFR_SIGN(result) = negative ? -1 : 1;
+}
+
+/* result = x numerator / denominator, to within an ulp. Neither is zero. */
+void si_scale(mpfr_ptr result, mpfr_srcptr x, size_t numerator, size_t denominator);
+
+#endif
