@@ -149,6 +149,7 @@ static const struct {
     {"--quiet=1", "--quiet takes no value"},
     {"--prec 1e12", "--prec 1e12: ...65536..."},
     {"--digits 1e30", "--digits 1e30: ...limit"},
+    {"--digits 19729", "--digits must be from 1 to 19728, not 19729"},
     {"--digits 2.5", "...whole number..."},
     {"--digits 9 --prec 99", "...not both"},
     {"--jobs 0", "--jobs 0: ..."},

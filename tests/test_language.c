@@ -147,6 +147,8 @@ START_TEST(pasted_notation_means_the_same)
         {"u” = 5.*sinh(.5E+1.*u)", troesch},
         {"u''[x] == 5 Sinh[5 u[x]]", troesch},
         {"\\lambda := 5; u'' = \\lambda \\sinh(\\lambda u)", troesch},
+        {"u'' = 5\\cdot\\sinh\\left(5\\times u\\right)", troesch},
+        {"np = 5 and u'' = np.*np.sinh(np*u)*math.cos(2*numpy.pi)", troesch},
         {"𝜆 = 5; 𝑢 ′ ′ = 𝜆 sinh(𝜆𝑢)", troesch},
         {"u'' = 5 * \\\n   sinh(5*u) # Troesch; u(0)", troesch},
         {"ε = 1e−2; εu'' = −u² + u′³ – x⁻¹", 100 * (-U * U + DU * DU * DU - 1 / X)},

@@ -110,7 +110,11 @@ static si_node parse_primary(si_parser *parser)
     if (token->kind == SI_TOKEN_OPEN)
         return si_parse_bracket(parser);
     if (token->kind == SI_TOKEN_END)
-        return refuse(parser, token, "a number, a name or a bracket is missing at the end");
+        return refuse(parser, token,
+                      *token->start == '\n'
+                          ? "a number, a name or a bracket is missing at the "
+                            "end; a \\ there would continue the line"
+                          : "a number, a name or a bracket is missing at the end");
     si_script_fail(parser->script, token->start,
                    "a number, a name or a bracket is missing before '%.*s'",
                    (int)(token->end - token->start), token->start);

@@ -139,5 +139,7 @@ const char *si_name_refusal(const char *name)
         return "is not a finite number, as every value and both ends of the interval must be";
     if (is_among(name, derivatives))
         return "is not defined; derivatives are written with primes, as u' and u''";
+    if (si_same_name(name, "frac"))
+        return "is not known; write a fraction as (a)/(b)";
     return si_same_ignoring_case(name, "nan") ? "is not a number" : NULL;
 }

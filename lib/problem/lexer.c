@@ -54,14 +54,38 @@ static bool starts_line(const lexer *in)
     return in->cursor == in->script->text || in->cursor[-1] == '\n';
 }
 
-/* Skips spaces, a comment, a Markdown fence, and a backslash that joins two lines or starts a
- * LaTeX name. */
+/* The length of `word` if the text goes on with it, and then with a letter or not; or zero. */
+static size_t word_ahead(const lexer *in, const char *word, bool letter_follows)
+{
+    const size_t length = strlen(word);
+    const bool found = strncmp(in->cursor, word, length) == 0 &&
+                       si_is_letter(character_at(in->cursor + length, 0)) == letter_follows;
+    return found ? length : 0;
+}
+
+/* The length of a Python module before a name, or of LaTeX's sizing of a bracket; or zero. */
+static size_t ornament_ahead(const lexer *in)
+{
+    return word_ahead(in, "np.", true) + word_ahead(in, "numpy.", true) +
+           word_ahead(in, "math.", true) + word_ahead(in, "\\left", false) +
+           word_ahead(in, "\\right", false);
+}
+
+static size_t latex_product_ahead(const lexer *in)
+{
+    return word_ahead(in, "\\cdot", false) + word_ahead(in, "\\times", false);
+}
+
+/* Skips spaces, a comment, a Markdown fence, an ornament, and a backslash that joins two lines or
+ * starts a LaTeX name. */
 static void skip_blanks(lexer *in)
 {
-    for (;;) {
+    while (!latex_product_ahead(in)) {
         const uint32_t c = peek(in, 0);
         if (c == '#' || (strncmp(in->cursor, "```", 3) == 0 && starts_line(in)))
             in->cursor += strcspn(in->cursor, "\n");
+        else if (ornament_ahead(in))
+            in->cursor += ornament_ahead(in);
         else if (c == ' ' || c == '\t' || (c == '\\' && si_is_letter(peek(in, 1))))
             take(in);
         else if (*in->cursor == '\\' && in->cursor[1 + strspn(in->cursor + 1, " \t")] == '\n')
@@ -257,6 +281,13 @@ static si_token read_token(lexer *in)
         in->word = stpcpy(in->word, quarters[take(in) - 0xBC]);
     } else if (si_is_letter(c) || c == '_' || si_symbol_name(c)) {
         read_name(in, &token);
+        if (in->depth == 0 && strcmp(token.word, "and") == 0) {
+            token.kind = SI_TOKEN_END;
+            token.word = in->word;
+        }
+    } else if (latex_product_ahead(in)) {
+        token.kind = SI_TOKEN_TIMES;
+        in->cursor += latex_product_ahead(in);
     } else if (si_prime_count(c) > 0) {
         read_primes(in, &token);
     } else if (si_raised_digit(peek(in, c == RAISED_MINUS)) >= 0) {

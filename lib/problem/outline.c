@@ -35,9 +35,20 @@ static si_statement_kind classify(const si_statement *line)
     return has_second_derivative(line) ? SI_IS_EQUATION : SI_IS_CONDITION;
 }
 
+/* A line that starts with an operator and has no equals sign is the rest of the line before. */
+static bool is_loose_end(const si_statement *line)
+{
+    for (const si_token *token = line->first; token < line->end; token++)
+        if (token->kind == SI_TOKEN_EQUALS)
+            return false;
+    const si_token_kind kind = line->first->kind;
+    return kind == SI_TOKEN_PLUS || kind == SI_TOKEN_MINUS || kind == SI_TOKEN_TIMES ||
+           kind == SI_TOKEN_DIVIDE;
+}
+
 static void split(si_outline *text)
 {
-    const si_script *const script = text->parser.script;
+    si_script *const script = text->parser.script;
     const si_token *first = script->tokens;
     for (const si_token *token = first; token < script->tokens + script->count; token++) {
         if (token->kind != SI_TOKEN_END)
@@ -46,6 +57,10 @@ static void split(si_outline *text)
             si_statement *const line = &text->statements[text->count++];
             *line = (si_statement){SI_IS_CONDITION, first, token, false};
             line->kind = classify(line);
+            if (text->count > 1 && *first[-1].start == '\n' && is_loose_end(line))
+                si_script_fail(script, first->start,
+                               "'=' is missing from this line; if it continues the line before, "
+                               "end that one with \\");
         }
         first = token + 1;
     }

@@ -65,8 +65,9 @@ void si_near_miss_offer(si_near_miss *search, const char *known)
     const size_t distance = edit_distance(search->typed, m, known, n);
     const bool abbreviates = smaller(m, n) >= 3 && memcmp(search->typed, known, smaller(m, n)) == 0;
     const bool near = 3 * distance <= (m > n ? m : n) || abbreviates;
-    if (near && (!search->best || distance < search->distance)) {
+    const size_t rank = 2 * distance + (m != n); /* of equals, one as long as the name typed */
+    if (near && (!search->best || rank < search->rank)) {
         search->best = known;
-        search->distance = distance;
+        search->rank = rank;
     }
 }

@@ -13,7 +13,7 @@ bool si_same_ignoring_case(const char *a, const char *b);
 typedef struct {
     const char *typed;
     const char *best; /* NULL until a name is near enough */
-    size_t distance;
+    size_t rank;      /* of the best; lower is nearer */
 } si_near_miss;
 
 void si_near_miss_offer(si_near_miss *search, const char *known);

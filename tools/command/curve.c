@@ -3,7 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { SAMPLES = 400, LINK_SAMPLES = 24, MOST_KNOTS = 8000, MOST_MARKS = 200, SAMPLE_PREC = 64 };
+enum { SAMPLES = 160, FINEST_SAMPLES = 1000, LINK_SAMPLES = 24 };
+enum { MOST_KNOTS = 8000, MOST_MARKS = 200, SAMPLE_PREC = 64 };
 
 static log_number logarithm(mpfr_srcptr value, mpfr_srcptr error)
 {
@@ -94,13 +95,13 @@ static void trace_solution(curve *c, const job *j)
     const size_t stride = 1 + count / MOST_KNOTS;
     c->mark_stride = has_step ? stride * (1 + count / stride / MOST_MARKS) : stride;
     const double length = knot_place(solution, count - 1) - knot_place(solution, 0);
-    /* A link may span a few oscillations however short it is. */
-    const double least_pieces = fmin(LINK_SAMPLES, MOST_KNOTS / (double)count);
     for (size_t knot = 0; knot + 1 < count; knot += stride) {
         add_knot(c, j, knot, knot % c->mark_stride == 0);
         const double share = (knot_place(solution, knot + 1) - knot_place(solution, knot)) / length;
+        /* A link may span a few oscillations, but a sample costs much and a pixel shows one. */
+        const double pieces = fmin(fmax(share * SAMPLES, LINK_SAMPLES), share * FINEST_SAMPLES);
         if (stride == 1 && share > 0 && share <= 1)
-            add_between(c, j, knot, lround(fmax(share * SAMPLES, least_pieces)));
+            add_between(c, j, knot, lround(pieces));
     }
     add_knot(c, j, count - 1, true);
 }

@@ -10,6 +10,7 @@
 #endif
 
 enum { DEFAULT_PRECISION = 256, MOST_DEFAULT_JOBS = 256, NUMBER_PREC = 128 };
+enum { MOST_DIGITS = 19728 }; /* the library's limit of 65536 bits */
 static const double bits_per_digit = 3.321928094887362348;
 
 bool is_fine(char *message)
@@ -57,8 +58,8 @@ static bool read_precision(plan *p, si_context *context)
         !read_count(&p->digits, p, context, OPT_DIGITS))
         return false;
     const option given = options_get(p->options, OPT_DIGITS) ? OPT_DIGITS : OPT_PREC;
-    if (given == OPT_DIGITS && p->digits == 0)
-        return refuse(p, given, "at least one digit is needed");
+    if (given == OPT_DIGITS && (p->digits == 0 || p->digits > MOST_DIGITS))
+        return complain("--digits must be from 1 to %d, not %ld", MOST_DIGITS, p->digits);
     if (given == OPT_DIGITS)
         p->precision = (long)ceil((double)p->digits * bits_per_digit);
     p->digits = (long)((double)p->precision / bits_per_digit);

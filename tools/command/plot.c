@@ -7,7 +7,7 @@
 #include "escape.h"
 #include "gnuplot.h"
 
-enum { LONGEST_TITLE = 110, MOST_KEYS = 12, LARGEST_PLAIN_SIZE = 99 };
+enum { LONGEST_TITLE = 110, MOST_KEYS = 8, LARGEST_PLAIN_SIZE = 99 };
 enum { X_COLUMN = 1, U_COLUMN, LOG_U_COLUMN, LOG_DU_COLUMN, MARK_COLUMN };
 
 typedef struct {
@@ -19,6 +19,7 @@ typedef struct {
     const figure *figure;
     const char *x, *u; /* names */
     double shift;      /* the linear view shows u / 10^shift */
+    size_t key_stride; /* the key names one curve in so many */
     range xs, us, log_us, log_dus;
 } script;
 
@@ -94,16 +95,29 @@ static char *short_title(const char *title)
     return text_printf("%.*s%s", (int)(end - title), title, *end ? "..." : "");
 }
 
+/* Dark grey for one curve. Several run through the dark part of the viridis scale, in order. */
+static unsigned colour_of(size_t curve_index, size_t count)
+{
+    static const double stops[][3] = {{68, 1, 84}, {49, 104, 142}, {53, 183, 121}, {200, 200, 20}};
+    if (count == 1)
+        return 0x444444;
+    const double place = 3 * (double)curve_index / (double)(count - 1);
+    const size_t below = place < 2 ? (size_t)place : 2;
+    unsigned colour = 0;
+    for (size_t i = 0; i < 3; i++) {
+        const double rise = stops[below + 1][i] - stops[below][i];
+        colour = colour << 8 | (unsigned)lround(stops[below][i] + (place - (double)below) * rise);
+    }
+    return colour;
+}
+
 static void put_lines(const script *s, int column, const char *style, const char *key)
 {
     const figure *const f = s->figure;
     for (size_t k = 0; k < f->count; k++) {
-        put(s->stream, "$curve%zu using %d:%d with %s ", k, X_COLUMN, column, style);
-        if (f->count == 1)
-            put(s->stream, "linecolor '#444444'");
-        else
-            put(s->stream, "linecolor %zu", k + 1);
-        const char *const label = f->count <= MOST_KEYS ? f->curves[k].label : "";
+        put(s->stream, "$curve%zu using %d:%d with %s linecolor '#%06x'", k, X_COLUMN, column,
+            style, colour_of(k, f->count));
+        const char *const label = k % s->key_stride == 0 ? f->curves[k].label : "";
         put_label(s, " title", text_copy(key ? (k ? "" : key) : label));
         put(s->stream, ", ");
     }
@@ -121,7 +135,7 @@ static void put_marks(const script *s, int column, bool keyed)
     for (size_t k = 0; k < f->count; k++)
         thinned |= f->curves[k].mark_stride > 1;
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
-        for (size_t k = 0; k < f->count; k++) {
+        for (size_t k = 0; k < f->count && f->count <= MOST_KEYS; k++) {
             put(s->stream,
                 "$curve%zu using %d:($%d == %d ? $%d : NaN) with points %s pointsize 0.6", k,
                 X_COLUMN, MARK_COLUMN, (int)kinds[i].mark, column, kinds[i].style);
@@ -137,7 +151,7 @@ static void put_solution(const script *s)
 {
     put_label(s, "set multiplot layout 1,2 title", short_title(s->figure->title));
     put(s->stream, "\nset key below Left reverse\nset bmargin %zu\n",
-        6 + (s->figure->count > 1 && s->figure->count <= MOST_KEYS ? s->figure->count / 2 : 0));
+        6 + s->figure->count / s->key_stride / 2);
     set_axis(s, "x", s->xs, text_copy(s->x));
     set_axis(s, "y", s->us,
              s->shift != 0 ? text_printf("%s / 1e%.0f", s->u, s->shift) : text_copy(s->u));
@@ -181,6 +195,7 @@ char *figure_draw(const figure *f, const plan *p)
     builder text;
     script s = {.stream = builder_open(&text),
                 .figure = f,
+                .key_stride = p->command == CONVERGE ? 1 : 1 + (f->count - 1) / MOST_KEYS,
                 .x = si_problem_name(p->problem, SI_X),
                 .u = si_problem_name(p->problem, SI_U)};
     measure(&s);

@@ -86,7 +86,7 @@ static void put_headings(printer *p)
     p->rows = 0;
     const size_t columns = p->headings.count;
     if (p->format == LATEX)
-        put_repeated(p->stream, "\\noindent\\begin{tabular}{", "l", columns, "}\n\\hline");
+        put_repeated(p->stream, "\\setbox0\\hbox{\\begin{tabular}{", "l", columns, "}\n\\hline");
     put_row(p, p->headings.items);
     if (p->format == LATEX)
         put(p->stream, "\\hline\n");
@@ -114,9 +114,13 @@ static bool has_open_tabular(const printer *p)
     return p->headings.count && p->header && p->format == LATEX;
 }
 
+/* What runs off the page is the exponents, so a wide table shrinks if graphicx is loaded. */
 static void end_tabular(const printer *p)
 {
-    put(p->stream, "\\hline\n\\end{tabular}\\par\n");
+    put(p->stream, "\\hline\n\\end{tabular}}%%\n"
+                   "\\ifdefined\\resizebox\\ifdim\\wd0>\\linewidth"
+                   "\\setbox0\\hbox{\\resizebox{\\linewidth}{!}{\\box0}}\\fi\\fi\n"
+                   "\\noindent\\box0\\par\n");
 }
 
 void printer_close(printer *p)
