@@ -36,6 +36,7 @@ lib_sources += \
 	lib/solve/features.c \
 	lib/solve/guess.c \
 	lib/solve/guess.h \
+	lib/solve/hidden.c \
 	lib/solve/inspect.c \
 	lib/solve/ivp.c \
 	lib/solve/ladder.c \

@@ -159,13 +159,12 @@ static void check_point(const si_solution *solution, size_t point, const si_prob
         text formula = {""};
         append(&formula, "H/L^%d*%s", order, shape.chars);
         ck_assert_int_eq(si_evaluate(truth, context, problem, formula.chars), SI_OK);
+        const long rounding = (mpfr_zero_p(truth) ? 0 : mpfr_get_exp(truth)) + 4 - TRUTH_PREC;
         mpfr_sub(truth, truth, si_point_value(solution, point, field), MPFR_RNDN);
         mpfr_srcptr error = si_point_error(solution, point, field);
         char sizes[64];
         (void)mpfr_snprintf(sizes, sizeof sizes, "%.2Rg, not %.2Rg", truth, error);
-        /* An exact value is off only by the rounding of the truth. */
-        const bool exact = mpfr_zero_p(error) && mpfr_cmpabs_ui(truth, 0) != 0 &&
-                           mpfr_get_exp(truth) < 100 - TRUTH_PREC;
+        const bool exact = mpfr_zero_p(truth) || mpfr_get_exp(truth) < rounding;
         ck_assert_msg(exact || mpfr_cmpabs(truth, error) <= 0,
                       "derivative %d at s = %s is off by %s", order, s, sizes);
     }

@@ -9,7 +9,7 @@ void si_round_limbs(mpfr_ptr result, const mp_limb_t *limbs, size_t count, bool 
         mpfr_set_zero(result, 1);
         return;
     }
-    const unsigned zeros = (unsigned)__builtin_clzll(limbs[count - 1]) - (64U - SI_LIMB_BITS);
+    const unsigned zeros = si_leading_zeros(limbs[count - 1]);
     mp_limb_t normal[count];
     if (zeros)
         mpn_lshift(normal, limbs, (mp_size_t)count, zeros);
@@ -26,39 +26,64 @@ void si_round_limbs(mpfr_ptr result, const mp_limb_t *limbs, size_t count, bool 
         mpfr_set(result, exact, MPFR_RNDN);
 }
 
-enum { SHORT_WIDTH = 6 };
+enum { SHORT_WIDTH = 8, HALF = SI_LIMB_BITS / 2 };
 
-/* The top n limbs of x, with a limb above for the product and one below for the quotient. */
+/* With B the base of the limbs, (B^2 - 1) / d - B for a d whose top bit is set and whose low half
+ * is zero. */
+SI_INLINE mp_limb_t reciprocal(mp_limb_t d)
+{
+    const mp_limb_t high = GMP_NUMB_MAX / (d >> HALF);
+    const mp_limb_t rest = GMP_NUMB_MAX % (d >> HALF);
+    return high << HALF | (rest << HALF | GMP_NUMB_MAX >> HALF) / (d >> HALF);
+}
+
+/* (*rest, limb) / d, by Moller and Granlund's method. Leaves the remainder in *rest. */
+SI_INLINE mp_limb_t divide(mp_limb_t *rest, mp_limb_t limb, mp_limb_t d, mp_limb_t inverse)
+{
+    const si_wide estimate =
+        (si_wide)*rest * inverse + ((si_wide)(*rest + 1) << SI_LIMB_BITS | limb);
+    mp_limb_t quotient = (mp_limb_t)(estimate >> SI_LIMB_BITS);
+    *rest = limb - quotient * d;
+    const mp_limb_t too_large = -(mp_limb_t)(*rest > (mp_limb_t)estimate);
+    quotient += too_large;
+    *rest += too_large & d;
+    if (__builtin_expect(*rest >= d, 0)) {
+        quotient++;
+        *rest -= d;
+    }
+    return quotient;
+}
+
+/* Both factors are shifted to the top of a limb, the numerator less one bit. */
 SI_INLINE void scale_short(mpfr_ptr result, mpfr_srcptr x, size_t n, mp_limb_t numerator,
                            mp_limb_t denominator)
 {
-    mp_limb_t limbs[SHORT_WIDTH + 2];
-    si_wide rest = (si_wide)si_limb_from_top(x, n) * numerator;
-    limbs[0] = (mp_limb_t)rest;
+    const unsigned up = si_leading_zeros(numerator) - 1;
+    const unsigned down = si_leading_zeros(denominator);
+    mp_limb_t limbs[SHORT_WIDTH + 1];
+    si_wide product = (si_wide)si_limb_from_top(x, n) * (numerator << up);
     SI_UNROLLED
     for (size_t i = 1; i <= n; i++) {
-        rest = (rest >> SI_LIMB_BITS) + (si_wide)si_limb_from_top(x, n - i) * numerator;
-        limbs[i] = (mp_limb_t)rest;
+        product =
+            (product >> SI_LIMB_BITS) + (si_wide)si_limb_from_top(x, n - i) * (numerator << up);
+        limbs[i - 1] = (mp_limb_t)product;
     }
-    limbs[n + 1] = (mp_limb_t)(rest >> SI_LIMB_BITS);
-    if (denominator > 1) { /* by half limbs, which every processor divides quickly */
-        enum { HALF = SI_LIMB_BITS / 2 };
-        mp_limb_t left = limbs[n + 1] % denominator;
-        limbs[n + 1] /= denominator;
+    limbs[n] = (mp_limb_t)(product >> SI_LIMB_BITS);
+    if (denominator > 1) {
+        const mp_limb_t inverse = reciprocal(denominator << down);
+        mp_limb_t rest = limbs[n];
         SI_UNROLLED
-        for (size_t k = 0; k <= n; k++) {
-            const mp_limb_t high = left << HALF | limbs[n - k] >> HALF;
-            const mp_limb_t low = high % denominator << HALF | (limbs[n - k] << HALF >> HALF);
-            left = low % denominator;
-            limbs[n - k] = high / denominator << HALF | low / denominator;
-        }
+        for (size_t k = 0; k <= n; k++)
+            limbs[n - k] =
+                divide(&rest, k < n ? limbs[n - k - 1] : 0, denominator << down, inverse);
     }
-    si_round_short(result, n, limbs, n + 2, mpfr_signbit(x), mpfr_get_exp(x) + SI_LIMB_BITS);
+    si_round_short(result, n, limbs, n + 1, mpfr_signbit(x),
+                   mpfr_get_exp(x) - up + (denominator > 1 ? down : SI_LIMB_BITS));
 }
 
 void si_scale(mpfr_ptr result, mpfr_srcptr x, size_t numerator, size_t denominator)
 {
-    const bool plain = mpfr_regular_p(x) && denominator >> SI_LIMB_BITS / 2 == 0;
+    const bool plain = mpfr_regular_p(x) && (numerator | denominator) >> HALF == 0;
 #define SIZE(n)                                                                                    \
     case n:                                                                                        \
         scale_short(result, x, n, numerator, denominator);                                         \
@@ -69,6 +94,8 @@ void si_scale(mpfr_ptr result, mpfr_srcptr x, size_t numerator, size_t denominat
         SIZE(3);
         SIZE(4);
         SIZE(5);
+        SIZE(6);
+        SIZE(7);
         SIZE(SHORT_WIDTH);
     default:
         if (numerator > 1)

@@ -34,6 +34,11 @@ SI_INLINE mp_limb_t si_limb_from_top(mpfr_srcptr x, size_t i)
                : 0;
 }
 
+SI_INLINE unsigned si_leading_zeros(mp_limb_t limb)
+{
+    return (unsigned)__builtin_clzll(limb) - (64U - SI_LIMB_BITS);
+}
+
 /* The low limb of (high, low) >> shift, and the high limb of (high, low) << shift. */
 SI_INLINE mp_limb_t si_shift_down(mp_limb_t high, mp_limb_t low, unsigned shift)
 {
@@ -66,7 +71,7 @@ SI_INLINE void si_round_short(mpfr_ptr result, size_t n, const mp_limb_t *limbs,
         si_round_limbs(result, limbs, count, negative, exponent);
         return;
     }
-    const unsigned zeros = (unsigned)__builtin_clzll(limbs[count - 1]) - (64U - SI_LIMB_BITS);
+    const unsigned zeros = si_leading_zeros(limbs[count - 1]);
     mp_limb_t *const to = mpfr_custom_get_significand(result);
     const mp_limb_t *const from = limbs + count - n;
     mp_limb_t carry = (mp_limb_t)1 << (spare - 1);

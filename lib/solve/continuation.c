@@ -35,10 +35,11 @@ static si_result enter(path *p, double size, const si_effort *effort)
 {
     enum { TRIES = 6 };
     si_set_log2(p->family->crew->parameter, size);
-    si_result status = si_rough_prepare(&p->report, p->family, p->attempt->mesh);
+    si_result status = si_rough_prepare(&p->report, p->family, p->attempt->mesh, true);
     if (status == SI_NO_SOLUTION)
         return si_attempt_explain(p->attempt, "at its first stage, ", &p->report, p->attempt->mesh);
     for (int k = 0; k < TRIES && status == (k ? SI_NO_SOLUTION : SI_OK); k++) {
+        p->family->hasty &= k < TRIES / 2;
         status = solve_at(p, size, effort);
         size -= 3 + k * k;
     }
@@ -92,6 +93,7 @@ static si_result follow(path *p)
             status = si_rough_adapt(NULL, p->family, p->attempt->mesh, p->inverse, true);
         } else if (status == SI_NO_SOLUTION) {
             p->step = step / 2.5;
+            p->family->hasty &= p->step > 0.25;
             status = p->inverse && p->step < 0.02 ? straighten(p) : SI_OK;
         }
         if (status != SI_OK)
@@ -105,6 +107,7 @@ static si_result travel(si_attempt *attempt, si_model *family, double size, cons
     if (!family)
         return si_out_of_memory(attempt->model->context);
     family->crew->stage = "continuing from a milder problem";
+    family->hasty = true;
     path p = {.attempt = attempt, .family = family, .step = 1.5, .inverse = true};
     si_result status = enter(&p, size, effort);
     if (status == SI_OK)
@@ -191,7 +194,7 @@ si_result si_try_relaxation(si_attempt *attempt, double size)
     enum { MOST_STEPS = 400, MOST_KNOTS = 600, STEADY_BITS = 6, SUDDEN_BITS = 60 };
     si_model *const model = attempt->model;
     si_newton_report report;
-    si_result status = si_rough_prepare(&report, model, attempt->mesh);
+    si_result status = si_rough_prepare(&report, model, attempt->mesh, true);
     if (status == SI_NO_SOLUTION)
         return si_attempt_explain(attempt, "", &report, attempt->mesh);
     const double steady = -2 * si_mesh_sizes(attempt->mesh).x - STEADY_BITS;

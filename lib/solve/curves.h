@@ -5,11 +5,6 @@
 #include "solve/level.h"
 #include "solve/solution.h"
 
-enum {
-    SI_SAFETY_BITS = 8, /* an error is this many bits above the difference of the levels */
-    SI_CHECK_STEP = 16  /* the least by which the second level is finer */
-};
-
 typedef struct {
     long digits;    /* that hold in every value */
     double deficit; /* the bits that the worst value lacks; at most 0 if none does */

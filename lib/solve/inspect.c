@@ -37,20 +37,20 @@ static bool set_ranges(const si_model *model, const si_mesh *mesh)
     return jet != NULL;
 }
 
-si_result si_model_inspect(double **hazards, si_model *model, si_mesh *mesh)
+si_result si_model_inspect(si_hazard **hazards, si_model *model, si_mesh *mesh)
 {
     enum { VANISHING_BITS = 48 };
     const si_result status = si_model_fit(model, mesh, 0);
     if (status != SI_OK)
         return status;
     const bool ranged = si_tape_is(model->problem->tape, model->bend, 0) || set_ranges(model, mesh);
-    double *const ratios = ranged ? si_watch_hazards(&model->watch, mesh) : NULL;
+    si_hazard *const ratios = ranged ? si_watch_hazards(&model->watch, mesh) : NULL;
     if (!ratios)
         return si_out_of_memory(model->context);
     for (size_t i = 0; i + 1 < mesh->count; i++)
         if (mesh->links[i].state)
             mesh->links[i].state->singular =
-                ratios[i] > VANISHING_BITS && mesh->links[i].chart == SI_STRAIGHT;
+                ratios[i].pole > VANISHING_BITS && mesh->links[i].chart == SI_STRAIGHT;
     if (hazards)
         *hazards = ratios;
     else

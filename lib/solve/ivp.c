@@ -6,6 +6,7 @@
 #include "solve/conditions.h"
 #include "solve/curves.h"
 #include "solve/march.h"
+#include "step/taylor.h"
 
 typedef struct {
     si_model *model;
@@ -66,7 +67,8 @@ static bool set_noise(si_level *level)
     for (size_t i = 0; level->noise && i < mesh->count; i++) {
         const si_field fields[] = {si_mesh_free_field(mesh, i), SI_DU};
         for (size_t k = 0; k < 2; k++)
-            level->noise[2 * i + k] = fmax(si_log2(si_knot(mesh, i) + fields[k]),
+            level->noise[2 * i + k] = fmax(fmax(si_log2(si_knot(mesh, i) + fields[k]),
+                                                i > 0 ? si_taylor_floor(mesh) : -INFINITY),
                                            si_log2(si_knot(mesh, i - (i > 0)) + fields[k])) +
                                       log2((double)i + 1);
     }
@@ -76,14 +78,15 @@ static bool set_noise(si_level *level)
 /* Marches to level->sought bits; through the knots of `pattern` unless it is NULL. */
 static si_result march(si_level *level, journey *j, const si_mesh *pattern)
 {
-    enum { GUARD_BITS = 24, MOST_STEPS_TO_U = 20000 };
+    enum { GUARD_BITS = 24, MOST_STEPS_TO_U = 10000 };
     si_model *const model = j->model;
     SI_TEMP(start, 63);
     si_tape_constant(start, model->problem->tape, model->problem->conditions[0].place);
     model->crew->bits = level->bits = level->sought;
-    const mpfr_prec_t prec = si_round_prec(level->sought + GUARD_BITS +
-                                           fmin(fmax(0, si_log2(start) - j->span), SI_MAX_GUARD) +
-                                           (mpfr_zero_p(start) ? 0 : 32));
+    const double position =
+        mpfr_zero_p(start) ? 0 : 32 + fmin(fmax(0, si_log2(start) - j->span), SI_MAX_GUARD);
+    /* Not rounded up to whole limbs: the two marches must not round alike. */
+    const mpfr_prec_t prec = (mpfr_prec_t)(level->sought + GUARD_BITS + position) | 1;
     SI_TEMPS(knot, SI_KNOT_SIZE, prec);
     SI_TEMP(goal, prec);
     si_mesh *const mesh = level->mesh = si_mesh_new(pattern ? pattern->count : 16, prec);
@@ -226,7 +229,7 @@ static si_result travel(journey *j)
             bits += verdict.digits > 0
                         ? verdict.deficit + MARGIN_BITS
                         : fmin(fmax(verdict.deficit + MARGIN_BITS, bits / 2), 2 * bits);
-        } else if (status == SI_NO_SOLUTION && pair[0].mesh->count <= 20000) {
+        } else if (status == SI_NO_SOLUTION && pair[0].mesh->count <= 10000) {
             mpfr_srcptr x = si_knot(pair[0].mesh, pair[0].mesh->count - 1) + SI_X;
             mpfr_sub(place, place, x, MPFR_RNDN);
             done = !pair[1].mesh && si_log2(place) <= si_log2(x) - SAME_PLACE_BITS;

@@ -8,12 +8,15 @@
 #include "solve/zones.h"
 #include "step/collocation.h"
 
+enum { TYPICAL_NEED = 16 }; /* guard bits, until a level has measured them */
+
 typedef struct {
     si_model *model;
     si_places places;
     si_level best[2]; /* the pair that agrees best */
     si_verdict verdict;
-    bool final; /* another kind of step would not help, and the message is set */
+    bool ill_conditioned; /* even on series steps */
+    bool final;           /* another kind of step would not help, and the message is set */
 } ladder;
 
 /* One ascent, with one choice of steps. */
@@ -23,8 +26,11 @@ typedef struct {
     bool last_is_best;
     si_mesh *start; /* for the next level */
     double have, need, lost;
-    double least; /* for the next level */
+    double least;   /* for the next level */
+    double planned; /* the need for which the kinds of step were chosen */
+    double hunt;    /* the bits that should bring a hidden value to light */
     bool series, resolved_modes;
+    bool scouting; /* it ends, without a result, on finding a hidden value */
     int setbacks;
 } climb;
 
@@ -36,11 +42,19 @@ static void drop_last(climb *c)
     c->last_is_best = false;
 }
 
+static si_result choose_steps(climb *c, bool all_series)
+{
+    si_model *const model = c->ladder->model;
+    c->planned = c->need;
+    model->crew->bits = c->have;
+    return c->series ? si_zones_convert(model, c->start, c->need, all_series) : SI_OK;
+}
+
 /* A Newton step doubles the bits that conditioning leaves. */
 static double next_bits(const climb *c)
 {
     enum { LEAST_RISE = 16, WORKING_BITS = 24 };
-    const double lost = c->ladder->model->equation.linear ? c->lost : 2 * c->lost;
+    const double lost = si_newton_toll(&c->ladder->model->equation, c->lost);
     const double least = fmax(fmax(c->have + LEAST_RISE, lost + WORKING_BITS), c->least);
     double bits = c->need;
     while ((bits + lost) / 2 + 2 >= least)
@@ -56,7 +70,7 @@ static si_result explain_singular(climb *c, si_mesh *mesh, double lost)
     si_model *const model = c->ladder->model;
     const long digits = si_digits_of((mpfr_prec_t)lost);
     c->ladder->final = true;
-    if (lost < si_zones_growth(mesh) + HUGE_BITS)
+    if (lost < si_zones_growth(mesh, 0, mesh->count - 1) + HUGE_BITS)
         return si_fail(
             model->context, SI_NO_SOLUTION,
             "no solution found: the problem is singular, or so ill-conditioned that it loses over "
@@ -89,22 +103,27 @@ static bool has_stiff_collocation(const si_mesh *mesh)
 /* The level could not measure the conditioning. Follow the fast modes, and take more bits. */
 static si_result pay_for_conditioning(climb *c, si_level *level)
 {
-    enum { SINGULAR_BITS = 512, MOST_LOST = 12000, MOST_LOST_UNRESOLVED = 250 };
+    enum { MILD_BITS = 40, SINGULAR_BITS = 512, MOST_LOST = 12000, MOST_LOST_UNRESOLVED = 250 };
     si_model *const model = c->ladder->model;
-    const double most =
-        c->resolved_modes && has_stiff_collocation(level->mesh)
-            ? MOST_LOST_UNRESOLVED
-            : fmin(si_zones_growth(level->mesh) + SINGULAR_BITS + (double)model->context->precision,
-                   MOST_LOST);
+    const double most = c->resolved_modes && has_stiff_collocation(level->mesh)
+                            ? MOST_LOST_UNRESOLVED
+                            : fmin(si_zones_growth(level->mesh, 0, level->mesh->count - 1) +
+                                       SINGULAR_BITS + (double)model->context->precision,
+                                   MOST_LOST);
     if (level->lost > most)
         return explain_singular(c, level->mesh, level->lost);
-    c->lost = fmax(1.5 * c->lost, 2 * level->lost);
+    const bool measured = level->lost > 1.1 * c->lost &&
+                          level->lost < level->sought - MILD_BITS / 2.0 &&
+                          level->lost < (double)model->crew->block_prec - 2 * MILD_BITS;
+    c->lost = measured ? level->lost + 8 : fmax(1.5 * c->lost, 2 * level->lost);
     c->least = c->lost + 64;
-    if (c->resolved_modes || !c->series)
+    if (c->resolved_modes && !model->equation.linear) /* it has come down into the valley */
+        si_mesh_swap(c->start, level->mesh);
+    c->ladder->ill_conditioned |= c->resolved_modes;
+    if (c->resolved_modes || !c->series || level->lost < MILD_BITS)
         return SI_OK;
     c->resolved_modes = true;
-    model->crew->bits = c->have;
-    return si_zones_convert(model, c->start, c->need, true);
+    return choose_steps(c, true);
 }
 
 /* A discretisation can hide ill-conditioning, but not the same amount at two levels. */
@@ -141,15 +160,29 @@ static si_verdict advance(climb *c, si_level *level, bool comparable)
     return verdict;
 }
 
+/* Goes on for a value that only the noise hides, if it cannot be far down. */
+static si_result hunt(bool *done, climb *c)
+{
+    enum { DEEPEST_HUNT = 768, MARGIN_BITS = 24 };
+    const double depth = si_zones_hidden_depth(&c->last);
+    if (depth == 0 || depth > c->have + DEEPEST_HUNT || c->hunt > 0 || !c->series)
+        return SI_OK;
+    *done = false;
+    c->need = c->hunt = fmax(depth + MARGIN_BITS, c->need);
+    return choose_steps(c, true);
+}
+
 /* Takes in a solved level. Sets *done when no further one is to be tried. */
 static si_result accept(bool *done, climb *c, si_level *level)
 {
-    enum { MOST_SETBACKS = 8, MARGIN_BITS = 8 };
+    enum { MOST_SETBACKS = 8, MARGIN_BITS = 8, SCOUTED_BITS = 60 };
     ladder *const l = c->ladder;
     const bool fixed_guard = l->model->context->guard >= 0;
     const si_result status = si_level_report(level, l->model, &l->places, false);
     if (status != SI_OK)
         return status;
+    if (c->scouting && level->bits > SCOUTED_BITS && si_zones_hidden_depth(level) > 0)
+        return SI_NO_SOLUTION;
     si_mesh_free(c->start);
     c->start = si_mesh_copy(level->mesh, level->mesh->prec);
     if (!c->start)
@@ -164,8 +197,14 @@ static si_result accept(bool *done, climb *c, si_level *level)
     *done = verdict.deficit <= 0 || (expected && steady && fixed_guard);
     if (fixed_guard)
         return SI_OK;
+    if (c->have < c->hunt && si_zones_hidden_depth(&c->last) > 0) {
+        *done = false;
+        return SI_OK;
+    }
+    if (*done)
+        return hunt(done, c);
     c->need = expected || c->have + 1 < c->need || need > c->have + MARGIN_BITS ? need : c->need;
-    if (expected && !*done) {
+    if (expected) {
         const bool hopeless = c->last.rough_end && verdict.excess > checked / 2;
         *done = hopeless || ++c->setbacks == MOST_SETBACKS;
         if (steady)
@@ -175,14 +214,25 @@ static si_result accept(bool *done, climb *c, si_level *level)
     return SI_OK;
 }
 
-/* A jump at a singular end means that its condition cannot be met. */
-static bool jumps_at_an_end(const si_level *level)
+/* A jump on a minute link at a singular end means that its condition cannot be met. */
+static si_result check_ends(ladder *l, const si_mesh *mesh)
 {
-    enum { JUMP_BITS = 8 };
-    const si_mesh *const mesh = level->mesh;
-    const double size = si_mesh_sizes(mesh).u - JUMP_BITS;
-    return level->rough_end && (si_mesh_gap(mesh, 0, 1, SI_U) > size ||
-                                si_mesh_gap(mesh, mesh->count - 2, mesh->count - 1, SI_U) > size);
+    enum { JUMP_BITS = 6, MINUTE_BITS = 64 };
+    const si_sizes sizes = si_mesh_sizes(mesh);
+    for (size_t side = 0; side < 2; side++) {
+        const size_t i = side * (mesh->count - 2);
+        if (!mesh->links[i].state->singular ||
+            si_mesh_gap(mesh, i, i + 1, SI_X) > sizes.x - MINUTE_BITS ||
+            si_mesh_gap(mesh, i, i + 1, SI_U) < sizes.u - JUMP_BITS)
+            continue;
+        l->final = true;
+        return si_fail(l->model->context, SI_NO_SOLUTION,
+                       "no solution found: the equation is singular at %s = %.10Rg, where the "
+                       "curve jumps to meet the condition. "
+                       "At a centre of symmetry, ask for a zero slope instead.",
+                       si_problem_name(l->model->problem, SI_X), si_knot(mesh, i + side) + SI_X);
+    }
+    return SI_OK;
 }
 
 static si_result ascend(climb *c)
@@ -195,15 +245,14 @@ static si_result ascend(climb *c)
         si_level level = {.series = c->series, .sought = next_bits(c)};
         if (level.sought > (double)model->context->precision + SI_MAX_GUARD)
             break;
-        status = si_level_solve(&level, model, c->start, c->have, c->lost);
+        if (c->need > 1.5 * c->planned)
+            status = choose_steps(c, false);
+        if (status == SI_OK)
+            status = si_level_solve(&level, model, c->start, c->have, c->lost);
+        if (status == SI_OK && !level.swamped)
+            status = check_ends(c->ladder, level.mesh);
         if (status == SI_OK && level.swamped) {
             status = pay_for_conditioning(c, &level);
-        } else if (status == SI_OK && jumps_at_an_end(&level)) {
-            c->ladder->final = true;
-            status = si_fail(model->context, SI_NO_SOLUTION,
-                             "no solution found: the equation is singular at an end, where no "
-                             "continuous solution meets the condition. "
-                             "At a centre of symmetry, ask for a zero slope instead.");
         } else if (status == SI_OK && level.bits < fmax(c->have, LEAST_BITS)) {
             status = SI_NO_SOLUTION;
         } else if (status == SI_OK) {
@@ -214,41 +263,57 @@ static si_result ascend(climb *c)
     return status;
 }
 
-typedef enum { RELATIVE, ABSOLUTE, COLLOCATION_ONLY } approach;
+typedef enum { SCOUTING, RELATIVE, ABSOLUTE, COLLOCATION_ONLY, APPROACH_COUNT } approach;
 
-/* Sets *tried unless the approach is the same as the next. */
-static si_result try_approach(ladder *l, const si_mesh *rough, approach how, bool *relative)
+static double first_need(const si_context *context)
 {
-    enum { TYPICAL_NEED = 16 };
+    return (double)(context->precision + (context->guard >= 0 ? context->guard : TYPICAL_NEED));
+}
+
+static si_result try_approach(ladder *l, const si_mesh *start, approach how)
+{
     si_model *const model = l->model;
-    const si_context *const context = model->context;
     climb c = {.ladder = l,
-               .start = si_mesh_copy(rough, rough->prec),
+               .start = si_mesh_copy(start, start->prec),
                .have = SI_ROUGH_BITS,
-               .series = how != COLLOCATION_ONLY};
+               .need = first_need(model->context),
+               .lost = TYPICAL_NEED / 2.0,
+               .series = how != COLLOCATION_ONLY,
+               .scouting = how == SCOUTING};
     if (!c.start)
         return si_out_of_memory(model->context);
-    c.need = (double)(context->precision + (context->guard >= 0 ? context->guard : TYPICAL_NEED));
-    c.lost = TYPICAL_NEED / 2.0;
-    model->crew->bits = SI_ROUGH_BITS;
-    *relative = how == RELATIVE && si_zones_find(model, c.start, &l->places, c.need);
-    si_result status = c.series ? si_zones_convert(model, c.start, c.need, false) : SI_OK;
-    if (status == SI_OK)
-        status = ascend(&c);
+    const si_result status = ascend(&c);
     drop_last(&c);
     si_mesh_free(c.start);
     return status;
 }
 
+/* Where relative zones would be dear, scouting first shows whether any value needs them. */
+static si_result try_approaches(ladder *l, const si_mesh *rough)
+{
+    enum { DEAR = 4 };
+    si_mesh *const zoned = si_mesh_copy(rough, rough->prec);
+    if (!zoned)
+        return si_out_of_memory(l->model->context);
+    const double links = si_zones_find(l->model, zoned, &l->places, first_need(l->model->context));
+    const approach first = links == 0                            ? ABSOLUTE
+                           : links > DEAR * (double)rough->count ? SCOUTING
+                                                                 : RELATIVE;
+    si_result status = SI_NO_SOLUTION;
+    for (approach how = first; how < (l->ill_conditioned ? COLLOCATION_ONLY : APPROACH_COUNT) &&
+                               status == SI_NO_SOLUTION && !l->final;
+         how++)
+        status = try_approach(l, how == RELATIVE ? zoned : rough, how);
+    si_mesh_free(zoned);
+    return status;
+}
+
 static si_result refine(ladder *l, const si_mesh *rough)
 {
-    bool relative = false;
     l->model->crew->stage = "refining";
-    si_result status = try_approach(l, rough, RELATIVE, &relative);
-    if (status == SI_NO_SOLUTION && !l->final && relative)
-        status = try_approach(l, rough, ABSOLUTE, &relative);
-    if (status == SI_NO_SOLUTION && !l->final)
-        status = try_approach(l, rough, COLLOCATION_ONLY, &relative);
+    si_result status = check_ends(l, rough);
+    if (status == SI_OK)
+        status = try_approaches(l, rough);
     const bool useful = l->best[1].mesh && (l->verdict.digits > 0 || l->best[1].rough_end ||
                                             l->verdict.deficit < INFINITY);
     if (l->final || (status != SI_OK && status != SI_NO_SOLUTION))

@@ -57,22 +57,14 @@ static bool set_orders(si_mesh *mesh, double bits, bool rising)
 {
     size_t nodes = collocation_order(bits);
     for (size_t i = 0; i + 1 < mesh->count; i++) {
-        si_link *const link = &mesh->links[i];
-        if (link->kind == &si_hermite) {
-            set_series_order(link->state, bits, link->state->order + (rising ? 2 : 0));
-            continue;
-        }
-        if (nodes < link->state->order + (rising ? 2 : 0))
-            nodes = link->state->order + (rising ? 2 : 0);
-        if (nodes == link->state->order)
-            continue;
-        si_link_state *const state = si_state_copy(link->state, nodes, mesh->prec);
-        if (!state)
-            return false;
-        si_state_free(link->state);
-        link->state = state;
+        si_link_state *const state = mesh->links[i].state;
+        const size_t least = state->order + (rising ? 2 : 0);
+        if (mesh->links[i].kind == &si_hermite)
+            set_series_order(state, bits, least);
+        else if (nodes < least)
+            nodes = least;
     }
-    return true;
+    return si_collocation_set_order(mesh, nodes);
 }
 
 /* The bits by which rounding inside g, over link i, exceeds the size of w. */
@@ -106,7 +98,7 @@ static losses losses_of(const si_model *model, si_mesh *mesh)
     const si_sizes sizes = si_mesh_sizes(mesh);
     const size_t links = mesh->count - 1;
     si_mesh_set_floors(mesh, &sizes);
-    losses result = {si_mesh_position_bits(mesh), 0, false};
+    losses result = {0, 0, false};
     for (size_t i = 0; i < links; i++) {
         const si_link *const link = &mesh->links[i];
         const si_modes modes = link->state->modes;
@@ -121,17 +113,22 @@ static losses losses_of(const si_model *model, si_mesh *mesh)
     return result;
 }
 
-static si_result set_precisions(si_model *model, si_mesh *mesh, double have, double lost)
+/* Two levels must not round alike, so each leaves room in its last limb for the next. */
+static si_result set_precisions(si_model *model, si_mesh *mesh, mpfr_prec_t least_prec)
 {
     enum { GUARD_BITS = 6, BLOCK_GUARD_BITS = 18, COLLOCATION_GAIN = 64 };
     si_crew *const crew = model->crew;
     const losses l = losses_of(model, mesh);
-    const double general = fmin(l.general, 4 * crew->bits + 4096);
-    const si_result status = si_model_fit(model, mesh, crew->bits + general + l.modes + GUARD_BITS);
+    const double rounding = fmax(l.general + l.modes, si_mesh_position_bits(mesh));
+    const double needed =
+        fmax(crew->bits + fmin(rounding, 4 * crew->bits + 4096) + GUARD_BITS, (double)least_prec);
+    const si_result status = si_model_fit_prec(
+        model, mesh,
+        (mpfr_prec_t)fmax(ceil(needed), (double)(si_round_prec(needed) - SI_CHECK_STEP)));
     /* A dense factorisation costs more than the iterations that fewer bits bring. */
-    const double gain =
-        l.collocates ? fmin(crew->bits - have, COLLOCATION_GAIN) : crew->bits - have;
-    const mpfr_prec_t prec = si_round_prec(fmax(gain, 16) + lost + l.modes + BLOCK_GUARD_BITS);
+    const double gain = fmin(crew->bits - crew->have, l.collocates ? COLLOCATION_GAIN : INFINITY);
+    const mpfr_prec_t prec =
+        si_round_prec(fmax(gain, 16) + crew->lost + l.modes + BLOCK_GUARD_BITS);
     crew->block_prec = prec < mesh->prec ? prec : mesh->prec;
     return status;
 }
@@ -204,9 +201,9 @@ static si_result cut(bool *changed, si_model *model, const si_level *level, bool
                                                       : status;
 }
 
-static si_result polish(si_level *level, si_model *model, double have, double lost)
+static si_result polish(si_level *level, si_model *model, mpfr_prec_t least_prec)
 {
-    si_result status = set_precisions(model, level->mesh, have, lost);
+    si_result status = set_precisions(model, level->mesh, least_prec);
     if (status != SI_OK)
         return status;
     if (!is_affordable(level->mesh, model->crew->block_prec))
@@ -232,10 +229,11 @@ si_result si_level_solve(si_level *level, si_model *model, const si_mesh *start,
     si_result status = cut(NULL, model, level, false);
     model->crew->bits = bits;
     model->crew->have = have;
+    model->crew->lost = lost;
     for (int round = 0; status == SI_OK; round++) {
         if (!set_orders(mesh, bits, round == 0))
             return si_out_of_memory(model->context);
-        status = polish(level, model, have, lost);
+        status = polish(level, model, start->prec + (have > SI_ROUGH_BITS ? SI_CHECK_STEP / 2 : 0));
         if (status != SI_OK || level->swamped)
             return status;
         bool changed = false;

@@ -5,6 +5,11 @@
 #include "solve/model.h"
 #include "solve/places.h"
 
+enum {
+    SI_SAFETY_BITS = 8, /* an error is this many bits above the difference of the levels */
+    SI_CHECK_STEP = 16  /* the least by which the second level is finer */
+};
+
 typedef struct {
     si_mesh *mesh;
     bool series;         /* it may take series steps */

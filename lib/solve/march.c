@@ -98,7 +98,7 @@ static bool reaches(const marcher *m, si_field field, mpfr_srcptr value)
 /* Ends the last link just past the first turn of u, so that u meets no value twice unseen. */
 static void stop_at_turn(const marcher *m)
 {
-    enum { SAMPLES = 8, HALVINGS = 48 };
+    enum { SAMPLES = 8, HALVINGS = 24 };
     si_mesh *const mesh = m->mesh;
     const size_t i = mesh->count - 2;
     SI_TEMPS(knot, SI_KNOT_SIZE, 127);
@@ -171,7 +171,7 @@ static bool take_step(const marcher *m, const si_expansion *expansion, const dou
     const size_t i = mesh->count - 2;
     const si_field along = si_along(expansion->chart);
     const double bits = m->model->crew->bits;
-    const double reach = si_taylor_reach(expansion, m->order, bits);
+    const double reach = si_taylor_reach(expansion, m->order, bits, si_taylor_floor(mesh));
     const int sign = m->course->direction * (along == SI_X ? 1 : si_knot_sign(si_knot(mesh, i)));
     SI_TEMP(t, mesh->prec);
     for (int halvings = 0; halvings < MOST_HALVINGS && reach - halvings > limits[0]; halvings++) {

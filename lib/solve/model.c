@@ -49,7 +49,12 @@ static bool pin_ends(const si_problem *problem, si_mesh *mesh)
 
 si_result si_model_fit(si_model *model, si_mesh *mesh, double bits)
 {
-    const mpfr_prec_t prec = si_round_prec(bits);
+    return si_model_fit_prec(model, mesh,
+                             bits <= (double)mesh->prec ? mesh->prec : si_round_prec(bits));
+}
+
+si_result si_model_fit_prec(si_model *model, si_mesh *mesh, mpfr_prec_t prec)
+{
     const bool free_ends = model->equation.left_conditions == 2;
     const bool ok = (prec <= mesh->prec || (si_mesh_set_prec(mesh, prec) &&
                                             (free_ends || pin_ends(model->problem, mesh)))) &&

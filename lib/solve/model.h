@@ -12,6 +12,7 @@ typedef struct {
     si_problem *problem; /* the solver's own copy, whose tape grows */
     si_equation equation;
     si_crew *crew;
+    bool hasty;     /* rough solutions may make do with one limb */
     si_node bend;   /* f_uu */
     si_watch watch; /* of the problem's own f */
 } si_model;
@@ -25,9 +26,11 @@ void si_model_free(si_model *model);
 /* Raises the precision of the mesh to at least `bits`, with its ends on those of the interval,
  * and prepares the crew and the watch for it. */
 si_result si_model_fit(si_model *model, si_mesh *mesh, double bits);
+/* The same without filling the last limb. */
+si_result si_model_fit_prec(si_model *model, si_mesh *mesh, mpfr_prec_t prec);
 /* Sets the range of each link, and flags those on which f is singular. Unless it is NULL, *hazards
  * gets si_watch_hazards. */
-si_result si_model_inspect(double **hazards, si_model *model, si_mesh *mesh);
+si_result si_model_inspect(si_hazard **hazards, si_model *model, si_mesh *mesh);
 /* Whether f is unbounded inside the interval, and at which x. To follow si_model_inspect. */
 bool si_model_find_pole(mpfr_ptr x, const si_model *model, const si_mesh *mesh);
 /* The node that is the value of `field`, u or u', where a condition alone fixes it; or SI_NO_NODE.

@@ -243,21 +243,61 @@ static double spare_bits_of(const si_mesh *mesh)
     return bits + 6;
 }
 
+double si_newton_toll(const si_equation *equation, double lost)
+{
+    return equation->linear ? lost : lost + fmin(lost, SI_VALLEY_BITS);
+}
+
 /* Measures the conditioning of a new Jacobian, and sets the gain to expect of it. */
-static si_result appraise(double *gain, si_newton_report *report, si_system *system,
+static si_result appraise(double *gain, double *plain, si_newton_report *report, si_system *system,
                           const si_sizes *sizes)
 {
     enum { WORKING_BITS = 12 };
     const si_crew *const crew = system->crew;
-    double plain_bits = 0;
-    const double lost = report->lost_bits = si_system_add_noise(&plain_bits, system, sizes);
+    const double lost = report->lost_bits = si_system_add_noise(plain, system, sizes);
     if (isnan(lost))
         return si_out_of_memory(crew->context);
     const double block_bits = (double)crew->block_prec - lost - spare_bits_of(system->mesh);
     report->swamped =
-        fmin(block_bits, crew->bits - (crew->equation->linear ? lost : 2 * lost)) < WORKING_BITS;
-    *gain = expected_gain(crew, measure(report, system, sizes), plain_bits, block_bits);
+        fmin(block_bits, crew->bits - si_newton_toll(crew->equation, lost)) < WORKING_BITS;
+    *gain = expected_gain(crew, measure(report, system, sizes), *plain, block_bits);
     return SI_OK;
+}
+
+/* Near a valley of almost-solutions, what a step leaves across the valley would throw the next one
+ * far along it. A Jacobian of few bits cannot see along the valley, so its steps only descend. */
+static si_result descend(si_crew *crew, si_mesh *mesh, double blind_bits)
+{
+    enum { LEAST_GAIN = 4 };
+    const mpfr_prec_t block_prec = crew->block_prec;
+    const si_sizes sizes = si_mesh_sizes(mesh);
+    si_newton_report report;
+    si_system system;
+    crew->block_prec = si_round_prec(blind_bits);
+    si_result status = begin(&report, &system, crew, mesh);
+    if (status == SI_OK)
+        si_system_scale(&system, &sizes);
+    double bits = 0;
+    for (bool fresh = true; status == SI_OK && bits < crew->bits; fresh = false) {
+        const double before = bits;
+        status = correct(&report, &system, fresh);
+        bits = si_system_accuracy(&system);
+        if (status != SI_OK || bits < before + LEAST_GAIN)
+            break;
+        take_whole_step(&system);
+    }
+    si_system_clear(&system);
+    crew->block_prec = block_prec;
+    return status;
+}
+
+static si_result descend_if_needed(const si_system *system, double lost, double plain_bits)
+{
+    enum { CLEAR_BITS = 16 };
+    const bool in_valley =
+        !system->crew->equation->linear && lost > SI_VALLEY_BITS && plain_bits < lost + CLEAR_BITS;
+    return in_valley ? descend(system->crew, system->mesh, fmin(lost / 2 - 64, 2 * plain_bits))
+                     : SI_OK;
 }
 
 static si_result iterate_whole(si_newton_report *report, si_system *system)
@@ -265,7 +305,9 @@ static si_result iterate_whole(si_newton_report *report, si_system *system)
     enum { GAIN_TO_REUSE = 16, MOST_SETBACKS = 4, MOST_JACOBIANS = 12, RUNAWAY_BITS = 8 };
     const si_sizes first_sizes = si_mesh_sizes(system->mesh);
     si_sizes sizes = first_sizes;
+    const double lost = system->crew->lost;
     double gain = 0;
+    double plain_bits = system->crew->have - lost;
     int setbacks = 0;
     for (bool first = true; setbacks < MOST_SETBACKS; first = false) {
         const bool fresh = gain < GAIN_TO_REUSE;
@@ -278,9 +320,12 @@ static si_result iterate_whole(si_newton_report *report, si_system *system)
                             sizes.u > first_sizes.u + RUNAWAY_BITS;
         if (astray || (fresh && report->iterations == MOST_JACOBIANS))
             break;
-        si_result status = correct(report, system, fresh);
+        si_result status =
+            fresh ? descend_if_needed(system, fmax(lost, report->lost_bits), plain_bits) : SI_OK;
+        if (status == SI_OK)
+            status = correct(report, system, fresh);
         if (status == SI_OK && fresh)
-            status = appraise(&gain, report, system, &sizes);
+            status = appraise(&gain, &plain_bits, report, system, &sizes);
         if (status != SI_OK || report->swamped)
             return status;
         const double bits = measure(report, system, &sizes);

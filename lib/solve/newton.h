@@ -7,6 +7,10 @@
 
 #include "step/crew.h"
 
+enum {
+    SI_VALLEY_BITS = 40
+}; /* lost to conditioning, beyond which a nonlinear problem needs care */
+
 typedef struct {
     int iterations;    /* Jacobians used */
     double first_bits; /* -log2 of the first correction, relative to the unknowns */
@@ -30,5 +34,8 @@ si_result si_newton_damped(si_newton_report *report, si_crew *crew, si_mesh *mes
  * how much each unknown responds to relative errors of size 1 in the equations; *noise gets its
  * log2, two numbers a knot, to pass to free(). */
 si_result si_newton_polish(si_newton_report *report, double **noise, si_crew *crew, si_mesh *mesh);
+
+/* The bits of a level that do Newton's method no good, when conditioning loses `lost`. */
+double si_newton_toll(const si_equation *equation, double lost);
 
 #endif

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "solve/level.h"
+#include "step/taylor.h"
 
 /* log2 |d ln u' / du| over link i */
 static double curvature(const si_mesh *mesh, size_t i)
@@ -58,7 +59,10 @@ static void straight_noise(double *noise, const si_level *level, size_t i, mpfr_
         const double left = ends[0][field];
         const double right = ends[1][field];
         const bool gradual = fabs(right - left) < 2 * mesh->links[i].state->modes.fastest;
-        noise[field] = fmax(gradual ? left + theta * (right - left) : fmax(left, right),
+        const bool one_sided = mesh->links[i].kind == &si_taylor;
+        noise[field] = fmax(one_sided ? fmax(left, si_taylor_floor(mesh))
+                            : gradual ? left + theta * (right - left)
+                                      : fmax(left, right),
                             si_log2(knot + field));
     }
 }

@@ -6,20 +6,36 @@
 #include "solve/adapt.h"
 #include "step/collocation.h"
 
-enum { PASSING_BITS = SI_ROUGH_BITS / 2 };
+enum { PASSING_BITS = SI_ROUGH_BITS / 2, PASSING_ORDER = 8 };
+
+static size_t order_for(bool passing)
+{
+    return passing ? PASSING_ORDER : SI_ROUGH_ORDER;
+}
+
+/* What the links are adapted for. */
+static double bits_of(const si_mesh *mesh)
+{
+    return floor(SI_ROUGH_BITS * (double)mesh->links->state->order / SI_ROUGH_ORDER);
+}
 
 /* Stiff links cancel log2 |z| bits, and short ones the bits of their position. */
 static si_result fit(si_model *model, si_mesh *mesh)
 {
-    enum { GUARD_BITS = 48 };
+    enum { GUARD_BITS = 48, NARROW_PREC = 63, NARROW_LOSS = 20 };
     double stiffness = 1;
     for (size_t i = 0; i + 1 < mesh->count; i++)
         if (mesh->links[i].state)
             stiffness = fmax(stiffness, mesh->links[i].state->modes.fastest);
-    model->crew->bits = SI_ROUGH_BITS;
-    model->crew->block_prec = SI_ROUGH_PREC;
     const double lost = fmax(2 * log2(stiffness), si_mesh_position_bits(mesh));
-    return si_model_fit(model, mesh, fmax(SI_ROUGH_PREC, SI_ROUGH_BITS + lost + GUARD_BITS));
+    const si_sizes sizes = si_mesh_sizes(mesh);
+    const bool narrow = model->hasty && fmax(lost, sizes.u - sizes.du - sizes.x) < NARROW_LOSS;
+    model->crew->bits = SI_ROUGH_BITS;
+    model->crew->block_prec = narrow ? NARROW_PREC : SI_ROUGH_PREC;
+    if (narrow && mesh->prec > NARROW_PREC && !si_mesh_set_prec(mesh, NARROW_PREC))
+        return si_out_of_memory(model->context);
+    return si_model_fit(
+        model, mesh, narrow ? NARROW_PREC : fmax(SI_ROUGH_PREC, SI_ROUGH_BITS + lost + GUARD_BITS));
 }
 
 si_result si_rough_find_features(bool *changed, si_model *model, si_mesh *mesh, bool x_only)
@@ -66,7 +82,7 @@ static si_result follow_modes(bool *changed, si_newton_report *report, si_model 
     return si_remesh(changed, model, mesh, plans);
 }
 
-si_result si_rough_prepare(si_newton_report *report, si_model *model, si_mesh *mesh)
+si_result si_rough_prepare(si_newton_report *report, si_model *model, si_mesh *mesh, bool passing)
 {
     enum { MOST_SURVEYS = 200 };
     *report = (si_newton_report){.failed = SIZE_MAX};
@@ -77,9 +93,11 @@ si_result si_rough_prepare(si_newton_report *report, si_model *model, si_mesh *m
     si_plan *const plans = si_plans_new(mesh);
     for (size_t i = 0; plans && i + 1 < mesh->count; i++) {
         plans[i].kind = &si_collocation;
-        plans[i].order = SI_ROUGH_ORDER;
+        plans[i].order = order_for(passing);
     }
     status = si_remesh(NULL, model, mesh, plans);
+    if (status == SI_OK && !si_collocation_set_order(mesh, order_for(passing)))
+        return si_out_of_memory(model->context);
     if (status == SI_OK)
         status = si_rough_find_features(&changed, model, mesh, true);
     changed = true;
@@ -112,16 +130,17 @@ si_result si_rough_adapt(bool *changed, si_model *model, si_mesh *mesh, bool inv
 {
     bool recharted = false;
     bool cut = false;
-    si_result status = inverse ? change_charts(&recharted, model, mesh, tidy) : SI_OK;
+    si_result status =
+        inverse && !model->equation.linear ? change_charts(&recharted, model, mesh, tidy) : SI_OK;
     if (status != SI_OK)
         return status;
     si_plan *const plans = si_plans_new(mesh);
     if (plans) {
-        si_plan_for_bits(plans, mesh, SI_ROUGH_BITS);
+        si_plan_for_bits(plans, mesh, bits_of(mesh));
         si_plan_for_modes(plans, mesh);
         si_plan_grading(plans, mesh);
         if (tidy)
-            si_plan_coarsening(plans, mesh, SI_ROUGH_BITS);
+            si_plan_coarsening(plans, mesh, bits_of(mesh));
     }
     status = si_remesh(&cut, model, mesh, plans);
     if (changed)
@@ -134,7 +153,7 @@ static bool is_passable(const si_mesh *mesh)
     const double stiff = 32;
     for (size_t i = 0; i + 1 < mesh->count; i++) {
         const si_link_state *const state = mesh->links[i].state;
-        if (si_collocation_bits(mesh, i) < PASSING_BITS ||
+        if (si_collocation_bits(mesh, i) < bits_of(mesh) / 2 ||
             (state->modes.turns && state->modes.fastest > stiff))
             return false;
     }
@@ -170,6 +189,8 @@ static si_result iterate(si_newton_report *report, si_model *model, si_mesh *mes
                          const si_effort *effort)
 {
     *report = (si_newton_report){.failed = SIZE_MAX};
+    if (!si_collocation_set_order(mesh, order_for(effort->passing)))
+        return si_out_of_memory(model->context);
     const si_result status = fit(model, mesh);
     if (status != SI_OK)
         return status;

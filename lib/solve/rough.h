@@ -14,11 +14,11 @@ typedef struct {
     double least_fraction; /* of a Newton step */
     int rounds;            /* of refinement */
     bool inverse;          /* the inverse chart may be taken */
-    bool passing;          /* the solution is only a start for another, so half the bits will do */
+    bool passing; /* the solution is only a start for another, so fewer bits and nodes will do */
 } si_effort;
 
 /* Turns any curve into collocation links, with knots where f or its modes call for them. */
-si_result si_rough_prepare(si_newton_report *report, si_model *model, si_mesh *mesh);
+si_result si_rough_prepare(si_newton_report *report, si_model *model, si_mesh *mesh, bool passing);
 /* Solves and refines until the mesh resolves the solution. The report is that of the first Newton
  * iteration, or of the one that failed. */
 si_result si_rough_solve(si_newton_report *report, si_model *model, si_mesh *mesh,

@@ -56,7 +56,7 @@ si_result si_try_newton(si_attempt *attempt)
 {
     const si_effort effort = {60, 0x1p-14, 100, true, false};
     si_newton_report report;
-    si_result status = si_rough_prepare(&report, attempt->model, attempt->mesh);
+    si_result status = si_rough_prepare(&report, attempt->model, attempt->mesh, false);
     if (status == SI_OK)
         status = si_rough_solve(&report, attempt->model, attempt->mesh, &effort);
     return status == SI_NO_SOLUTION ? si_attempt_explain(attempt, "", &report, attempt->mesh)

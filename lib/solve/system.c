@@ -114,6 +114,12 @@ static bool evaluate_condition(si_system *system, size_t k, bool fresh)
             mpfr_set(entries + j, si_jet_output(crew->conditions[k], j + 1), MPFR_RNDN);
         system->row_sizes[row] = pair_size(entries, system->scales + 2 * i);
     }
+    const uint32_t uses = crew->equation->tape->entries[crew->equation->conditions[k][0]].uses &
+                          (1U << SI_IN_U | 1U << SI_IN_DU);
+    const size_t j = uses == 1U << SI_IN_DU;
+    const bool alone = (j == 1 || uses == 1U << SI_IN_U) && mpfr_zero_p(system->vector + row) &&
+                       mpfr_regular_p(si_jet_output(crew->conditions[k], j + 1));
+    system->fixed[k] = alone ? 2 * i + j : SIZE_MAX;
     return mpfr_number_p(system->vector + row) && are_finite(entries, 2);
 }
 
@@ -157,6 +163,9 @@ si_result si_system_correct(si_system *system, bool fresh)
     for (size_t i = 0; i < system->count; i++)
         mpfr_neg(system->vector + i, system->vector + i, MPFR_RNDN);
     si_band_solve(&system->band, system->vector);
+    for (size_t k = 0; k < 2; k++) /* rounding must not move a zero that its neighbours are near */
+        if (system->fixed[k] != SIZE_MAX)
+            mpfr_set_zero(system->vector + system->fixed[k], 1);
     return are_finite(system->vector, system->count) ? SI_OK : SI_NO_SOLUTION;
 }
 

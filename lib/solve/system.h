@@ -17,6 +17,7 @@ typedef struct {
     double *scales;          /* log2 of the size of each unknown */
     double *row_sizes;       /* log2 of the size of the terms of each equation */
     bool *raised;            /* by link, while those whose order was raised are evaluated again */
+    size_t fixed[2];         /* the unknown that meets a condition on it alone, or SIZE_MAX */
     size_t failed;           /* the link that was undefined; SIZE_MAX for a condition */
 } si_system;
 

@@ -124,30 +124,27 @@ void si_watch_look(const si_watch *watch, mpfr_srcptr knot)
     si_jet_run(watch->jet, 0, 0, watch->prec);
 }
 
-static double ratio_of(mpfr_srcptr a, mpfr_srcptr b)
+static void add_hazard(si_hazard *hazard, si_watch_kind kind, mpfr_srcptr left, mpfr_srcptr right)
 {
-    if (!mpfr_regular_p(a) || !mpfr_regular_p(b) || mpfr_signbit(a) != mpfr_signbit(b))
-        return INFINITY;
-    return fabs(si_log2(a) - si_log2(b));
+    const double width = kind == SI_WATCH_POLE ? -INFINITY : 2; /* log2, in the argument */
+    const double rise = si_log2_sum(si_log2(right), width) - si_log2_sum(si_log2(left), width);
+    if (isfinite(rise))
+        hazard->towards[rise < 0] = fmax(hazard->towards[rise < 0], fabs(rise));
+    const bool vanishes = !isfinite(rise) || mpfr_signbit(left) != mpfr_signbit(right);
+    if (kind == SI_WATCH_POLE)
+        hazard->pole = fmax(hazard->pole, vanishes ? INFINITY : fabs(rise));
 }
 
-double *si_watch_hazards(const si_watch *watch, const si_mesh *mesh)
+si_hazard *si_watch_hazards(const si_watch *watch, const si_mesh *mesh)
 {
-    double *hazards = calloc(mesh->count, sizeof *hazards);
     mpfr_ptr last = si_vec_new(watch->count, 63);
-    bool has_poles = false;
-    for (size_t k = 0; k < watch->count; k++)
-        has_poles |= watch->kinds[k] == SI_WATCH_POLE;
-    if (!last) {
-        free(hazards);
-        hazards = NULL;
-    }
-    for (size_t i = 0; hazards && has_poles && i < mesh->count; i++) {
+    si_hazard *const hazards = last ? calloc(mesh->count, sizeof *hazards) : NULL;
+    for (size_t i = 0; hazards && watch->count > 0 && i < mesh->count; i++) {
         si_watch_look(watch, si_knot(mesh, i));
         for (size_t k = 0; k < watch->count; k++) {
             mpfr_srcptr value = si_jet_output(watch->jet, k);
-            if (i > 0 && watch->kinds[k] == SI_WATCH_POLE)
-                hazards[i - 1] = fmax(hazards[i - 1], ratio_of(last + k, value));
+            if (i > 0)
+                add_hazard(hazards + i - 1, watch->kinds[k], last + k, value);
             mpfr_set(last + k, value, MPFR_RNDN);
         }
     }

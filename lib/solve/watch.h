@@ -29,8 +29,13 @@ void si_watch_clear(si_watch *watch);
 bool si_watch_reserve(si_watch *watch, si_tape *tape, mpfr_prec_t prec);
 /* Evaluates the arguments at a knot; they are then the outputs of the jet. */
 void si_watch_look(const si_watch *watch, mpfr_srcptr knot);
-/* For each link, log2 of the largest ratio of a pole's argument at its two knots: +inf if one
- * vanishes on the link. To pass to free(); NULL if out of memory. */
-double *si_watch_hazards(const si_watch *watch, const si_mesh *mesh);
+/* log2 of the largest ratio of an argument at the two knots of a link. */
+typedef struct {
+    double pole;       /* of the poles alone: +inf if one vanishes on the link */
+    double towards[2]; /* of those that are nearer to their feature at the left, the right knot */
+} si_hazard;
+
+/* One for each link, to pass to free(); NULL if out of memory. */
+si_hazard *si_watch_hazards(const si_watch *watch, const si_mesh *mesh);
 
 #endif

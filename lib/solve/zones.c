@@ -8,22 +8,29 @@
 #include "step/hermite.h"
 
 enum { MOST_SERIES_LINKS = 20000 };
+static const double SMOOTH = 1.4; /* the largest hazard of a series link */
 
+/* Each unit of |z| costs 1.44 guard bits, so links are shorter where that saves a limb. */
 static double pieces_of(const si_link_state *state, double bits)
 {
-    const double longest = 15 + bits / 150; /* in |z|; each unit costs 1.44 guard bits */
-    return fmax(1, ceil(state->modes.fastest / longest));
+    enum { OTHER_GUARD_BITS = 33 };
+    const double usual = 15 + bits / 150;
+    const double least_guard = OTHER_GUARD_BITS + M_LOG2E * 0.5 * usual;
+    const double fitting =
+        M_LN2 * ((double)si_round_prec(bits + least_guard) - bits - OTHER_GUARD_BITS);
+    return fmax(1, ceil(state->modes.fastest / fmin(usual, fitting)));
 }
 
 static double growth_of(const si_link_state *state)
 {
-    return M_LOG2E * (state->modes.fastest - state->modes.frequency);
+    const double rate = state->singular ? state->modes.calmest : state->modes.fastest;
+    return M_LOG2E * fmax(0, rate - state->modes.frequency);
 }
 
-double si_zones_growth(const si_mesh *mesh)
+double si_zones_growth(const si_mesh *mesh, size_t first, size_t last)
 {
     double bits = 0;
-    for (size_t i = 0; i + 1 < mesh->count; i++)
+    for (size_t i = first; i < last; i++)
         bits += growth_of(mesh->links[i].state);
     return bits;
 }
@@ -47,17 +54,48 @@ static double depth_of(const si_mesh *mesh, size_t i, const si_sizes *sizes)
     return fmax(smallness(mesh, i, sizes, 0), smallness(mesh, i, sizes, 1));
 }
 
-/* Whether an end or a place is on the links first..end - 1. */
-static bool is_reported(const si_model *model, const si_mesh *mesh, size_t first, size_t end,
-                        const si_places *places)
+/* Whether the rounding errors of f vanish with what is small on link i, at this x. They do not in
+ * exp(u) - 1, nor where u is near a constant on which f depends. */
+static bool is_clean(const si_model *model, const si_mesh *mesh, size_t i, mpfr_srcptr x,
+                     const si_sizes *sizes)
 {
-    bool reported = first == 0 || end + 1 == mesh->count;
+    enum { TINY_BITS = 64, DROP_BITS = 16, SMALL_BITS = 8 };
+    const bool small_u = smallness(mesh, i, sizes, 0) > SMALL_BITS;
+    SI_TEMPS(inputs, SI_IN_PARAMETER + 1, mesh->prec);
+    SI_TEMP(value, mesh->prec);
+    double errors[2];
+    for (int tiny = 0; tiny < 2; tiny++) {
+        mpfr_set(inputs + SI_IN_X, x, MPFR_RNDN);
+        mpfr_set(inputs + SI_IN_U, si_knot(mesh, i) + SI_U, MPFR_RNDN);
+        if (small_u)
+            si_set_log2(inputs + SI_IN_U,
+                        fmin(sizes->u, mesh->links[i].state->range) - tiny * TINY_BITS);
+        si_set_log2(inputs + SI_IN_DU,
+                    fmin(sizes->du, mesh->links[i].state->range - sizes->x) - tiny * TINY_BITS);
+        errors[tiny] = si_tape_evaluate(value, model->problem->tape, model->problem->f, inputs);
+    }
+    return !(errors[1] > errors[0] - DROP_BITS);
+}
+
+/* Whether an end or a place is on the links first..end - 1, and f is clean there. */
+static bool is_sought(const si_model *model, const si_mesh *mesh, size_t first, size_t end,
+                      const si_places *places, const si_sizes *sizes)
+{
+    if ((first == 0 && is_clean(model, mesh, 0, mesh->knots + SI_X, sizes)) ||
+        (end + 1 == mesh->count &&
+         is_clean(model, mesh, end - 1, si_knot(mesh, end) + SI_X, sizes)))
+        return true;
     SI_TEMP(x, mesh->prec);
-    for (size_t k = 0; !reported && k < places->count; k++)
-        reported = si_tape_constant(x, model->problem->tape, places->nodes[k]) &&
-                   mpfr_lessequal_p(si_knot(mesh, first) + SI_X, x) &&
-                   mpfr_lessequal_p(x, si_knot(mesh, end) + SI_X);
-    return reported;
+    size_t i = first;
+    for (size_t k = 0;
+         k < places->count && si_tape_constant(x, model->problem->tape, places->nodes[k]); k++) {
+        while (i < end && mpfr_less_p(si_knot(mesh, i + 1) + SI_X, x))
+            i++;
+        if (i < end && mpfr_lessequal_p(si_knot(mesh, i) + SI_X, x) &&
+            is_clean(model, mesh, i, x, sizes))
+            return true;
+    }
+    return false;
 }
 
 /* A rough solution has noise where the true one is far smaller; Newton's method would take it
@@ -83,7 +121,7 @@ static void flush(si_mesh *mesh, size_t i, const si_sizes *sizes)
     }
 }
 
-bool si_zones_find(const si_model *model, si_mesh *mesh, const si_places *places, double bits)
+double si_zones_find(const si_model *model, si_mesh *mesh, const si_places *places, double bits)
 {
     enum { EDGE_BITS = 2, DEEP_BITS = 10 };
     const si_sizes sizes = si_mesh_sizes(mesh);
@@ -98,7 +136,7 @@ bool si_zones_find(const si_model *model, si_mesh *mesh, const si_places *places
             pieces += pieces_of(mesh->links[end].state, bits);
         }
         if (fmin(deepest, growth) < DEEP_BITS || pieces > budget ||
-            !is_reported(model, mesh, first, end, places))
+            !is_sought(model, mesh, first, end, places, &sizes))
             continue;
         budget -= pieces;
         for (size_t i = first; i < end; i++) {
@@ -106,15 +144,25 @@ bool si_zones_find(const si_model *model, si_mesh *mesh, const si_places *places
             flush(mesh, i, &sizes);
         }
     }
-    return budget < MOST_SERIES_LINKS;
+    return MOST_SERIES_LINKS - budget;
+}
+
+/* A series reaches no further than the nearest place where f changes abruptly. */
+static void grade_towards_hazards(si_plan *plan, const si_hazard *hazard)
+{
+    for (size_t side = 0; side < 2; side++) {
+        const double excess = si_plan_end_piece(plan, side) +
+                              log2(exp2(fmin(hazard->towards[side], 200)) - 1) -
+                              log2(exp2(SMOOTH) - 1);
+        if (excess > 0)
+            si_plan_deepen(plan, side, (int)ceil(excess));
+    }
 }
 
 si_result si_zones_convert(si_model *model, si_mesh *mesh, double bits, bool all)
 {
-    const double smooth =
-        1.4; /* log2 of the largest ratio of a pole's argument over a series link */
     const double worth_collocating = 3 + bits / 16 + (bits > 1000 ? MOST_SERIES_LINKS : 0);
-    double *hazards = NULL;
+    si_hazard *hazards = NULL;
     const si_result status = si_model_inspect(&hazards, model, mesh);
     if (status != SI_OK)
         return status;
@@ -126,14 +174,14 @@ si_result si_zones_convert(si_model *model, si_mesh *mesh, double bits, bool all
         si_link *const link = &mesh->links[i];
         if (link->kind != &si_collocation)
             continue;
-        const double pieces =
-            fmax(pieces_of(link->state, bits), ceil((exp2(hazards[i]) - 1) / (exp2(smooth) - 1)));
+        const double pieces = pieces_of(link->state, bits);
         const bool wanted =
             link->relative || pieces <= worth_collocating || (all && total <= MOST_SERIES_LINKS);
-        if (wanted && hazards[i] < 4 * smooth) {
+        if (wanted && hazards[i].pole < 4 * SMOOTH) {
             plans[i].kind = &si_hermite;
             plans[i].order = 4;
             plans[i].pieces = (size_t)pieces;
+            grade_towards_hazards(plans + i, hazards + i);
         } else {
             link->relative = false;
         }

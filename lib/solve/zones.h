@@ -3,16 +3,19 @@
 #ifndef SI_SOLVE_ZONES_H
 #define SI_SOLVE_ZONES_H
 
-#include "solve/model.h"
-#include "solve/places.h"
+#include "solve/level.h"
 
 /* Flags as relative the stretches, around a reported point, where the fast modes have made u or
- * u' tiny; sets their noise to zero; and says whether there are any. */
-bool si_zones_find(const si_model *model, si_mesh *mesh, const si_places *places, double bits);
+ * u' tiny and f shrinks with them; sets their noise to zero; and returns the series links that
+ * they will take. */
+double si_zones_find(const si_model *model, si_mesh *mesh, const si_places *places, double bits);
 /* Turns collocation links into series links for a solve to `bits`: relative ones, those for which
  * it is cheaper and, with `all`, the rest if they are not too many. */
 si_result si_zones_convert(si_model *model, si_mesh *mesh, double bits, bool all);
-/* The bits by which the fast modes grow or decay over the whole mesh. */
-double si_zones_growth(const si_mesh *mesh);
+/* The bits by which the fast modes grow or decay between two knots. */
+double si_zones_growth(const si_mesh *mesh, size_t first, size_t last);
+/* By how many bits, at most, a reported value lies below the usual if the modes have hidden it in
+ * the noise; 0 if they have hidden none. */
+double si_zones_hidden_depth(const si_level *level);
 
 #endif

@@ -219,6 +219,20 @@ void si_collocation_fit(si_work *work, const si_mesh *mesh, size_t i, mpfr_srcpt
     settle(work, mesh, i);
 }
 
+bool si_collocation_set_order(si_mesh *mesh, size_t order)
+{
+    for (si_link *link = mesh->links; link + 1 < mesh->links + mesh->count; link++) {
+        if (link->kind != &si_collocation || link->state->order == order)
+            continue;
+        si_link_state *const state = si_state_copy(link->state, order, mesh->prec);
+        if (!state)
+            return false;
+        si_state_free(link->state);
+        link->state = state;
+    }
+    return true;
+}
+
 static double largest_of(mpfr_srcptr series, size_t first, size_t last)
 {
     double size = -INFINITY;

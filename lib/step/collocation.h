@@ -31,6 +31,8 @@ void si_collocation_matrix(mpfr_ptr matrix, double *row_sizes, const si_nodes *n
 
 /* Sets the series of link i from w at its nodes. */
 void si_collocation_fit(si_work *work, const si_mesh *mesh, size_t i, mpfr_srcptr w);
+/* Gives every collocation link this order. False if out of memory. */
+bool si_collocation_set_order(si_mesh *mesh, size_t order);
 /* The bits to which link i is resolved, from the last coefficients of its series. */
 double si_collocation_bits(const si_mesh *mesh, size_t i);
 

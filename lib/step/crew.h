@@ -32,6 +32,7 @@ struct si_crew {
     const char *stage; /* for the progress callback */
     long digits;
     double bits, have;      /* the accuracy sought, and that of the knots to begin with */
+    double lost;            /* the bits that conditioning is expected to cost */
     mpfr_prec_t prec;       /* that of the mesh last prepared for */
     mpfr_prec_t block_prec; /* of Jacobians */
     mpfr_ptr parameter;     /* SI_IN_PARAMETER */

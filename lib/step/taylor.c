@@ -47,11 +47,24 @@ static double series_reach(mpfr_srcptr series, size_t order, double bits, double
     return reach;
 }
 
-double si_taylor_reach(const si_expansion *expansion, size_t order, double bits)
+double si_taylor_floor(const si_mesh *mesh)
 {
-    return fmin(
-        series_reach(expansion->y, order, bits, -INFINITY),
-        series_reach(expansion->w, order, bits, expansion->chart == SI_INVERSE ? 0 : -INFINITY));
+    enum { REST_FLOOR = -4096 };
+    return mpfr_zero_p(mesh->knots + SI_U) && mpfr_zero_p(mesh->knots + SI_DU) ? REST_FLOOR
+                                                                               : -INFINITY;
+}
+
+double si_taylor_reach(const si_expansion *expansion, size_t order, double bits, double floor)
+{
+    enum { LARGEST_MODE_BITS = 3 };
+    const bool inverse = expansion->chart == SI_INVERSE;
+    const double reach = fmin(series_reach(expansion->y, order, bits, floor),
+                              series_reach(expansion->w, order, bits, inverse ? 0 : floor));
+    if (inverse || fmax(si_log2(expansion->y), si_log2(expansion->w)) >= floor)
+        return reach;
+    /* What is neglected under the floor must not grow unseen. */
+    return fmin(reach, LARGEST_MODE_BITS -
+                           fmax(si_log2(expansion->rates), si_log2(expansion->rates + 1) / 2));
 }
 
 static void horner(mpfr_ptr result, mpfr_srcptr series, size_t order, mpfr_srcptr step)
@@ -104,5 +117,5 @@ double si_taylor_bits(si_work *work, const si_mesh *mesh, size_t i)
     mpfr_sub(sum, sum, si_jet_output(work->values[link->chart], SI_G), MPFR_RNDN);
     if (mpfr_zero_p(sum))
         return INFINITY;
-    return fmax(size, si_log2(expansion->w)) - si_log2(sum) - length;
+    return fmax(fmax(size, si_taylor_floor(mesh)), si_log2(expansion->w)) - si_log2(sum) - length;
 }

@@ -10,8 +10,11 @@ size_t si_taylor_order(double bits);
 /* The series at knot i, in a chart; NULL if it is not finite. */
 const si_expansion *si_taylor_expand(si_work *work, const si_mesh *mesh, size_t i, si_chart chart,
                                      size_t order);
+/* log2 of the size below which u and u' need no relative accuracy. From rest, the far tail of a
+ * pulse would else be followed through millions of e-folds. */
+double si_taylor_floor(const si_mesh *mesh);
 /* log2 of the longest step over which it seems good to the crew's bits; +inf if it ends early. */
-double si_taylor_reach(const si_expansion *expansion, size_t order, double bits);
+double si_taylor_reach(const si_expansion *expansion, size_t order, double bits, double floor);
 /* The bits to which link i meets the equation at its right knot. */
 double si_taylor_bits(si_work *work, const si_mesh *mesh, size_t i);
 
