@@ -1,4 +1,5 @@
 /* What the library promises a program: no shared state, and no trace left in MPFR's. */
+#include <locale.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
@@ -118,6 +119,12 @@ START_TEST(mpfr_settings_are_neither_used_nor_changed)
     si_solution_free(solution);
     assert_untouched(si_set_step(c, "0.1", SI_MULTIPLE), SI_OK, c);
     assert_untouched(si_solve(&solution, c, problem), SI_OK, c);
+    const char *const steps[] = {"0.1", "0.05"};
+    si_table *study = NULL;
+    assert_untouched(si_study_converge(&study, c, problem, steps, 2, NULL, SI_X, NULL), SI_OK, c);
+    si_table_free(study);
+    assert_untouched(si_study_table(&study, c, "example", 0), SI_OK, c);
+    si_table_free(study);
 
     mpfr_set_emin(emin);
     mpfr_set_emax(emax);
@@ -127,6 +134,50 @@ START_TEST(mpfr_settings_are_neither_used_nor_changed)
     si_problem_free(problem);
     si_context_free(c);
     mpfr_clears(value, x, expected, (mpfr_ptr)NULL);
+}
+END_TEST
+
+/* The mesh, u'(0) and a study of a problem full of decimals, as one text. */
+static char *written_results(void)
+{
+    const char table[] = "0 0\n0.25 0.125\n1.5 0.5\n";
+    const char *const steps[] = {"0.1", "0.05"};
+    si_problem *const problem = parse("u'' = 1.5*u; u(0) = 0; u(1.5) = 0.5");
+    si_context *const context = si_context_new();
+    si_solution *solution = NULL;
+    si_table *study = NULL;
+    char *text = NULL;
+    size_t length = 0;
+    FILE *const stream = open_memstream(&text, &length);
+    ck_assert_int_eq(si_set_guess_table(context, table, strlen(table)), SI_OK);
+    ck_assert_int_eq(si_solve(&solution, context, problem), SI_OK);
+    ck_assert_int_eq(si_solution_write_mesh(stream, context, solution), SI_OK);
+    char *const slope = si_format(NULL, si_point_value(solution, 0, SI_DU), NULL, 20);
+    (void)fputs(slope, stream);
+    ck_assert_int_eq(si_study_converge(&study, context, problem, steps, 2, NULL, SI_X, NULL),
+                     SI_OK);
+    for (size_t column = 0; column < si_table_columns(study); column++)
+        (void)fprintf(stream, " %s", si_table_cell(study, 1, column));
+    ck_assert_int_eq(fclose(stream), 0);
+    free(slope);
+    si_table_free(study);
+    si_solution_free(solution);
+    si_context_free(context);
+    si_problem_free(problem);
+    return text;
+}
+
+/* CI runs this where the locale has a decimal comma. */
+START_TEST(the_locale_changes_no_result)
+{
+    char *const plain = written_results();
+    (void)setlocale(LC_ALL, "");
+    char *const local = written_results();
+    (void)setlocale(LC_ALL, "C");
+    const size_t tail = strlen(plain) - 200;
+    ck_assert_msg(strcmp(local, plain) == 0, "%.200s\n%.200s", plain + tail, local + tail);
+    free(plain);
+    free(local);
 }
 END_TEST
 
@@ -163,6 +214,7 @@ Suite *test_suite(void)
     TCase *const tests = tcase_create("promises");
     tcase_add_test(tests, threads_solve_at_once);
     tcase_add_test(tests, mpfr_settings_are_neither_used_nor_changed);
+    tcase_add_test(tests, the_locale_changes_no_result);
     tcase_add_test(tests, a_callback_can_cancel_at_any_time);
     Suite *const suite = suite_create("library");
     suite_add_tcase(suite, tests);

@@ -25,11 +25,6 @@ void si_remark(si_context *context, const char *format, ...)
     va_end(arguments);
 }
 
-si_result si_out_of_memory(si_context *context)
-{
-    return si_fail(context, SI_NO_MEMORY, "out of memory");
-}
-
 si_result si_tick(si_context *context, const char *stage, size_t knots, long digits)
 {
     if (context->progress && context->progress(context->progress_data, stage, knots, digits))
@@ -54,7 +49,9 @@ char *si_copy_text(const char *text, size_t length)
 
 si_caller si_enter(void)
 {
-    const si_caller caller = {mpfr_get_emin(), mpfr_get_emax(), mpfr_flags_save()};
+    const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    const si_caller caller = {mpfr_get_emin(), mpfr_get_emax(), mpfr_flags_save(),
+                              plain ? uselocale(plain) : (locale_t)0};
     mpfr_set_emin(MPFR_EMIN_DEFAULT);
     mpfr_set_emax(MPFR_EMAX_DEFAULT);
     return caller;
@@ -65,4 +62,6 @@ void si_leave(si_caller caller)
     mpfr_set_emin(caller.emin);
     mpfr_set_emax(caller.emax);
     mpfr_flags_restore(caller.flags, MPFR_FLAGS_ALL);
+    if (caller.locale)
+        freelocale(uselocale(caller.locale));
 }

@@ -2,6 +2,7 @@
 #ifndef SI_BASE_CONTEXT_H
 #define SI_BASE_CONTEXT_H
 
+#include <locale.h>
 #include <stdbool.h>
 
 #include "si-mp.h"
@@ -36,7 +37,13 @@ struct si_context {
 si_result si_fail(si_context *context, si_result status, const char *format, ...);
 /* Adds to the message. */
 void si_remark(si_context *context, const char *format, ...);
-si_result si_out_of_memory(si_context *context);
+
+/* Inline, so that static analysis sees that it fails. */
+static inline si_result si_out_of_memory(si_context *context)
+{
+    si_fail(context, SI_NO_MEMORY, "out of memory");
+    return SI_NO_MEMORY;
+}
 /* Reports progress. Returns SI_CANCELLED, with a message, if the callback asks to stop. */
 si_result si_tick(si_context *context, const char *stage, size_t knots, long digits);
 /* floor(bits log10 2) */
@@ -44,11 +51,12 @@ long si_digits_of(mpfr_prec_t bits);
 /* A copy to pass to free(), or NULL if out of memory. */
 char *si_copy_text(const char *text, size_t length);
 
-/* The caller's exponent range and flags. Every public function that computes brackets its work
- * with si_enter and si_leave, so that it neither depends on them nor changes them. */
+/* The caller's exponent range, flags and locale. Every public function that computes brackets its
+ * work with si_enter and si_leave, so that it neither depends on them nor changes them. */
 typedef struct {
     mpfr_exp_t emin, emax;
     mpfr_flags_t flags;
+    locale_t locale; /* zero if it was not replaced */
 } si_caller;
 
 si_caller si_enter(void);

@@ -140,7 +140,7 @@ char *si_format(mpfr_ptr total_error, mpfr_srcptr value, mpfr_srcptr error, long
     si_leave(caller);
     if (text && total_error) { /* into the caller's exponent range */
         mpfr_check_range(total_error, direction, MPFR_RNDU);
-        si_leave(caller);
+        mpfr_flags_restore(caller.flags, MPFR_FLAGS_ALL);
     }
     return text;
 }
