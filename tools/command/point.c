@@ -1,9 +1,10 @@
 #include "point.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { ERROR_PREC = 64, SPARE_BITS = 8 };
+enum { ERROR_PREC = 64, SPARE_BITS = 8, TELLING_ZEROS = 10 };
 
 /* Rounded up, and without the zero that pads an exponent. */
 static char *error_text(mpfr_srcptr error, int digits)
@@ -37,15 +38,50 @@ static bool is_negligible(mpfr_srcptr error, mpfr_srcptr value, long precision)
             mpfr_get_exp(error) + precision + SPARE_BITS <= mpfr_get_exp(value));
 }
 
+/* The leading digits that an inner place shares with the nearer end. */
+static long shared_digits(const si_solution *solution, size_t point)
+{
+    MPFR_DECL_INIT(ratio, ERROR_PREC);
+    const size_t ends[] = {0, si_solution_points(solution) - 1};
+    mpfr_srcptr const x = si_point_value(solution, point, SI_X);
+    long shared = 0;
+    for (size_t i = 0; i < COUNT_OF(ends) && point != ends[0] && point != ends[1]; i++) {
+        mpfr_sub(ratio, x, si_point_value(solution, ends[i], SI_X), MPFR_RNDN);
+        mpfr_div(ratio, x, ratio, MPFR_RNDN);
+        if (mpfr_regular_p(ratio))
+            shared =
+                lround(fmax((double)shared, floor((double)(mpfr_get_exp(ratio) - 1) * log10(2))));
+    }
+    return shared;
+}
+
+/* A place labels the values, and in a layer a rounded label names other values. So a decimal that
+ * ends is given in full, and any other number goes on beyond the digits it shares with an end. */
+static char *format_place(mpfr_ptr total, const job *j, size_t point)
+{
+    mpfr_srcptr const x = si_point_value(j->solution, point, SI_X);
+    mpfr_srcptr const error = si_point_error(j->solution, point, SI_X);
+    char *text = must(si_format(total, x, error, (long)((double)mpfr_get_prec(x) * log10(2))));
+    const size_t length = strlen(text);
+    drop_zeros(text);
+    if (strlen(text) + TELLING_ZEROS <= length || mpfr_zero_p(total))
+        return text;
+    free(text);
+    text = must(si_format(total, x, error, j->plan->digits + shared_digits(j->solution, point)));
+    if (!mpfr_zero_p(error) && is_negligible(total, x, j->plan->precision))
+        drop_zeros(text);
+    return text;
+}
+
 static number_text format_number(const job *j, size_t point, si_field field)
 {
     MPFR_DECL_INIT(total, ERROR_PREC);
     mpfr_srcptr const value = si_point_value(j->solution, point, field);
     mpfr_srcptr const error = si_point_error(j->solution, point, field);
     mpfr_srcptr const distance = si_point_distance(j->solution, point, field);
-    number_text text = {.value = must(si_format(total, value, error, j->plan->digits))};
-    if (field == SI_X && !mpfr_zero_p(error) && is_negligible(total, value, j->plan->precision))
-        drop_zeros(text.value);
+    number_text text = {.value = field == SI_X
+                                     ? format_place(total, j, point)
+                                     : must(si_format(total, value, error, j->plan->digits))};
     const bool is_bound = text_equal(text.value, "0") && !mpfr_zero_p(total);
     char *const bound = is_bound ? error_text(total, 1) : NULL;
     text.readable = is_bound ? text_printf("0 +/- %s", bound) : text_copy(text.value);
