@@ -55,8 +55,9 @@ static const example results[] = {
      0,
      "...\n\n| a\\_b | x | u | u' | |\n|---|---|---|---|---|\n| 2\\*1/2 | 0 | 0 | 0.8509 | |\n..."},
     {"si-mp " BRATU "--at 0.5 --digits 12", 0, "...\nu'(0.5) = 0 +/- ...e-...\n"},
-    {"si-mp --prec 53 --guard 0 --lambda 10", 3,
-     "...u'(0) = 0.000358337784...\nonly ... of 15 digits..."},
+    /* u'(0) = 1/sin(3.14159265), which loses nine digits */
+    {"si-mp -e \"u'' = -u; u(0) = 0; u(3.14159265) = 1\" --digits 15 --guard 0", 3,
+     "...u'(0) = 2.78...e+8\n...only ... of 15 digits..."},
     {"si-mp --version", 0, "si-mp 0...\nMPFR ...\n"},
     {"for o in $(si-mp --help | grep -oE -e '--[a-z-]+'); do for f in tools/completion/si-mp "
      "tools/si-mp.1 \"$SI_SRCDIR/docs/command.md\"; do tr -d '\\\\' <\"$f\" | grep -q -e $o || "
