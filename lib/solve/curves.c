@@ -157,6 +157,7 @@ void si_curves_free(si_curves *curves)
         si_level_clear(curves->levels + k);
         si_crew_free(curves->crews[k]);
     }
+    si_vec_free(curves->readings);
     si_problem_free(curves->model->problem);
     si_model_free(curves->model);
     free(curves);
@@ -206,32 +207,44 @@ si_result si_curves_finish(si_solution **solution, si_model *model, si_level *co
     return verdict.deficit <= 0 ? SI_OK : explain_shortfall(*solution, &verdict);
 }
 
+/* Sets the knot of level k at x, unless it is there already. False if out of memory. */
+static bool read_level(si_curves *curves, size_t k, si_context *context, mpfr_srcptr x)
+{
+    const si_level *const level = curves->levels + k;
+    if (!curves->readings)
+        curves->readings = si_vec_new(2 * (size_t)SI_KNOT_SIZE, curves->levels[1].mesh->prec);
+    if (!curves->readings)
+        return false;
+    mpfr_ptr knot = curves->readings + k * SI_KNOT_SIZE;
+    if (curves->crews[k] && mpfr_equal_p(knot + SI_X, x))
+        return true;
+    if (!curves->crews[k]) {
+        si_crew *const crew = si_crew_new(context, &curves->model->equation);
+        if (!crew || !si_crew_prepare_to_read(crew, level->mesh)) {
+            si_crew_free(crew);
+            return false;
+        }
+        crew->bits = level->sought;
+        crew->stage = NULL;
+        curves->crews[k] = crew;
+    }
+    si_level_at(knot, curves->reading_noise[k], curves->crews[k], level, x);
+    return true;
+}
+
 static si_result value_at(mpfr_ptr value, mpfr_ptr error, si_context *context, si_curves *curves,
                           si_field field, mpfr_srcptr x)
 {
-    const si_level *const fine = curves->levels + 1;
-    SI_TEMPS(knots, 2 * (size_t)SI_KNOT_SIZE, fine->mesh->prec);
-    double noise[SI_KNOT_SIZE];
-    for (size_t k = error ? 0 : 1; k < 2; k++) {
-        const si_level *const level = curves->levels + k;
-        if (!curves->crews[k]) {
-            curves->crews[k] = si_crew_new(context, &curves->model->equation);
-            if (!curves->crews[k] || !si_crew_prepare_to_read(curves->crews[k], level->mesh)) {
-                si_crew_free(curves->crews[k]);
-                curves->crews[k] = NULL;
-                return si_out_of_memory(context);
-            }
-            curves->crews[k]->bits = level->sought;
-        }
-        si_level_at(knots + k * SI_KNOT_SIZE, noise, curves->crews[k], level, x);
-    }
-    mpfr_srcptr found = knots + SI_KNOT_SIZE + field;
+    if (!read_level(curves, 1, context, x) || (error && !read_level(curves, 0, context, x)))
+        return si_out_of_memory(context);
+    mpfr_srcptr found = curves->readings + SI_KNOT_SIZE + field;
     const double rounding = mpfr_set(value, found, MPFR_RNDN)
                                 ? si_log2(found) + 1 - (double)mpfr_get_prec(value)
                                 : -INFINITY;
     if (error)
-        si_set_log2(error, si_log2_sum(rounding, error_of(found, knots + field, noise[field],
-                                                          fine->bits, false)));
+        si_set_log2(error, si_log2_sum(rounding, error_of(found, curves->readings + field,
+                                                          curves->reading_noise[1][field],
+                                                          curves->levels[1].bits, false)));
     return SI_OK;
 }
 

@@ -16,7 +16,10 @@ typedef struct {
 typedef struct si_curves {
     si_model *model;
     si_level levels[2]; /* the coarser, and the finer whose values are reported */
-    si_crew *crews[2];  /* for si_solution_at */
+    /* For si_solution_at, by level: the last knot found, and its noise. */
+    si_crew *crews[2];
+    mpfr_ptr readings;
+    double reading_noise[2][SI_KNOT_SIZE];
 } si_curves;
 
 /* The bits that a level should have for the context's precision, judging by this one's noise. */

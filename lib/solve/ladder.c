@@ -28,7 +28,8 @@ typedef struct {
     double have, need, lost;
     double least;   /* for the next level */
     double planned; /* the need for which the kinds of step were chosen */
-    double hunt;    /* the bits that should bring a hidden value to light */
+    size_t most_knots;
+    double hunt; /* the bits that should bring a hidden value to light */
     bool series, resolved_modes;
     bool scouting; /* it ends, without a result, on finding a hidden value */
     int setbacks;
@@ -242,7 +243,7 @@ static si_result ascend(climb *c)
     si_result status = SI_OK;
     bool done = false;
     for (int levels = 0; status == SI_OK && !done && levels < MOST_LEVELS; levels++) {
-        si_level level = {.series = c->series, .sought = next_bits(c)};
+        si_level level = {.series = c->series, .most_knots = c->most_knots, .sought = next_bits(c)};
         if (level.sought > (double)model->context->precision + SI_MAX_GUARD)
             break;
         if (c->need > 1.5 * c->planned)
@@ -272,6 +273,7 @@ static double first_need(const si_context *context)
 
 static si_result try_approach(ladder *l, const si_mesh *start, approach how)
 {
+    enum { SPARE_KNOTS = 500 };
     si_model *const model = l->model;
     climb c = {.ladder = l,
                .start = si_mesh_copy(start, start->prec),
@@ -282,7 +284,11 @@ static si_result try_approach(ladder *l, const si_mesh *start, approach how)
                .scouting = how == SCOUTING};
     if (!c.start)
         return si_out_of_memory(model->context);
-    const si_result status = ascend(&c);
+    si_result status = choose_steps(&c, false);
+    if (how == RELATIVE) /* the solution may follow a tail of f that falls faster than the modes */
+        c.most_knots = 2 * c.start->count + SPARE_KNOTS + 2 * (size_t)c.need;
+    if (status == SI_OK)
+        status = ascend(&c);
     drop_last(&c);
     si_mesh_free(c.start);
     return status;

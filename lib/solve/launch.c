@@ -52,6 +52,8 @@ si_result si_march_launch(double *length, si_model *model, si_mesh *mesh, int di
     si_work_forget(model->crew->works);
     if (si_taylor_expand(model->crew->works, mesh, 0, SI_STRAIGHT, si_taylor_order(bits)))
         return SI_OK;
+    if (si_crew_tick(model->crew, 1) != SI_OK)
+        return SI_CANCELLED;
     const size_t order = 2 * (size_t)(fmin(bits / 8, MOST_NODES) / 2 + 4) + (fixed ? 4 : 0);
     const double shortest =
         fmax(*length - 4 * bits, si_log2(mesh->knots + SI_X) + bits - (double)mesh->prec);

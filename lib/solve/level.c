@@ -144,6 +144,15 @@ static bool is_affordable(const si_mesh *mesh, mpfr_prec_t block_prec)
     return numbers * ((double)block_prec / 8 + sizeof(__mpfr_struct)) < most_bytes;
 }
 
+/* What lies far under the noise that reaches a link is not worth following. */
+static void set_noise_floors(const si_level *level)
+{
+    enum { DEPTH_BITS = 16 };
+    for (size_t i = 0; i + 1 < level->mesh->count; i++)
+        level->mesh->links[i].noise_floor =
+            fmin(level->noise[2 * i + 1], level->noise[2 * i + 3]) - DEPTH_BITS;
+}
+
 /* The bits that a series link seems to have, judging by its probe. */
 static double series_bits(const si_link_state *state, double bits)
 {
@@ -213,6 +222,8 @@ static si_result polish(si_level *level, si_model *model, mpfr_prec_t least_prec
     status = si_newton_polish(&report, &level->noise, model->crew, level->mesh);
     level->lost = report.lost_bits;
     level->swamped = report.swamped;
+    if (status == SI_OK)
+        set_noise_floors(level);
     return status == SI_OK ? si_model_inspect(NULL, model, level->mesh) : status;
 }
 
@@ -231,6 +242,8 @@ si_result si_level_solve(si_level *level, si_model *model, const si_mesh *start,
     model->crew->have = have;
     model->crew->lost = lost;
     for (int round = 0; status == SI_OK; round++) {
+        if (level->most_knots > 0 && mesh->count > level->most_knots)
+            return SI_NO_SOLUTION;
         if (!set_orders(mesh, bits, round == 0))
             return si_out_of_memory(model->context);
         status = polish(level, model, start->prec + (have > SI_ROUGH_BITS ? SI_CHECK_STEP / 2 : 0));

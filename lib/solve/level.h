@@ -13,6 +13,7 @@ enum {
 typedef struct {
     si_mesh *mesh;
     bool series;         /* it may take series steps */
+    size_t most_knots;   /* beyond which it gives up; 0 for no limit */
     double sought, bits; /* the accuracy of its links: asked for, and reached away from the ends */
     /* log2 of how far errors of size 1 in the links move each knot's free coordinate and slope */
     double *noise;

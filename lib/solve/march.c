@@ -227,8 +227,8 @@ static si_result begin(marcher *m, si_model *model, si_mesh *mesh, const si_cour
 
 static si_result tick(const marcher *m)
 {
-    const si_crew *const crew = m->model->crew;
-    return si_tick(crew->context, crew->stage, m->mesh->count, crew->digits);
+    m->model->crew->knots = m->mesh->count;
+    return si_crew_tick(m->model->crew, m->mesh->count);
 }
 
 si_result si_march_on(si_ending *ending, si_model *model, si_mesh *mesh, const si_course *course)
@@ -256,7 +256,7 @@ si_result si_march_on(si_ending *ending, si_model *model, si_mesh *mesh, const s
             break;
         }
     }
-    return status;
+    return status == SI_OK ? tick(&m) : status;
 }
 
 /* The last link goes a little beyond that of the pattern, so as to enclose the goal. */
@@ -295,10 +295,10 @@ si_result si_march_again(si_ending *ending, si_model *model, si_mesh *mesh, cons
             return si_out_of_memory(model->context);
         end_link_at(&m, si_knot(pattern, i + 1) + si_along(chart));
         if (!mpfr_number_p(si_knot(mesh, i + 1) + SI_DU))
-            return SI_OK;
+            return tick(&m);
         status = tick(&m);
     }
     if (status == SI_OK && arrive_again(&m))
         *ending = SI_ARRIVED;
-    return status;
+    return status == SI_OK ? tick(&m) : status;
 }

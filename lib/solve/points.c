@@ -129,7 +129,7 @@ static si_result report_places(si_level *level, si_model *model, const si_places
         si_level_at(level->values + point * SI_KNOT_SIZE, level->value_noise + point * SI_KNOT_SIZE,
                     model->crew, level, x);
         level->point_knots[point] = -1;
-        if (si_tick(model->context, "finding values", mesh->count, model->crew->digits) != SI_OK)
+        if (si_crew_tick(model->crew, mesh->count) != SI_OK)
             return SI_CANCELLED;
     }
     if (switches)

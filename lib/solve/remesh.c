@@ -79,6 +79,7 @@ static bool add_link(const rebuild *r, mpfr_srcptr knot, const si_plan *plan, si
     const size_t i = r->new->count - 2;
     si_link *const link = &r->new->links[i];
     link->relative = parent->relative;
+    link->noise_floor = parent->noise_floor;
     link->state = si_state_new(plan->order, collocates ? r->new->prec : 0);
     if (!link->state)
         return false;
@@ -136,12 +137,12 @@ static si_result build(const rebuild *r, const si_plan *plans)
             ok = add_link(r, si_knot(r->old, i + 1), plans + first, first, i);
         else if (is_kept(plans + i, r->old->links + i))
             ok = keep_link(r, i);
-        else if (si_tick(crew->context, crew->stage, r->new->count, crew->digits) != SI_OK)
+        else if (si_crew_tick(crew, r->new->count) != SI_OK)
             return SI_CANCELLED;
         else
             ok = add_pieces(r, plans + i, i);
     }
-    return ok ? SI_OK : si_out_of_memory(crew->context);
+    return ok ? si_crew_tick(crew, r->new->count) : si_out_of_memory(crew->context);
 }
 
 typedef struct {

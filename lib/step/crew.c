@@ -39,7 +39,7 @@ static void release_work(si_work *work)
         si_jet_free(work->series[chart]);
     }
     si_vec_free(work->weights);
-    *work = (si_work){.crew = work->crew, .scheme = work->scheme};
+    *work = (si_work){.crew = work->crew, .stopped = work->stopped, .scheme = work->scheme};
 }
 
 static void release(si_crew *crew)
@@ -167,6 +167,19 @@ void si_work_load(const si_work *work, si_jet *jet, mpfr_srcptr point, int sign)
     mpfr_set(si_jet_input(jet, SI_IN_PARAMETER), work->crew->parameter, MPFR_RNDN);
 }
 
+si_result si_crew_tick(const si_crew *crew, size_t knots)
+{
+    if (crew->stage && !crew->works->stopped)
+        crew->works->stopped = si_tick(crew->context, crew->stage, knots, crew->digits) != SI_OK;
+    return crew->works->stopped ? SI_CANCELLED : SI_OK;
+}
+
+bool si_work_is_stopped(const si_work *work)
+{
+    const si_crew *const crew = work->crew;
+    return work == crew->works ? si_crew_tick(crew, crew->knots) != SI_OK : crew->works->stopped;
+}
+
 /* Two threads share a stretch of links and work towards each other, so that each meets
  * neighbours in turn, and neither waits. */
 typedef struct {
@@ -191,7 +204,7 @@ static void work_through(pass *p, size_t thread, size_t threads)
         const size_t i = thread % 2 ? end - 1 - done : first + done;
         si_result status = p->task(work, i, p->data);
         if (status == SI_OK && thread == 0 && done % p->tick_period == 0)
-            status = si_tick(p->crew->context, p->crew->stage, p->links + 1, p->crew->digits);
+            status = si_crew_tick(p->crew, p->links + 1);
         int expected = SI_OK;
         if (status != SI_OK && atomic_compare_exchange_strong(&p->status, &expected, (int)status))
             p->failed = i;
@@ -244,7 +257,10 @@ si_result si_crew_run(si_crew *crew, const si_mesh *mesh, si_link_task task, voi
             threads = i;
     pass p = {.crew = crew, .task = task, .data = data, .links = links};
     p.tick_period = 1 + (size_t)(between_ticks * (double)links / cost);
+    crew->knots = mesh->count;
     share(&p, threads);
+    if (crew->works->stopped)
+        return SI_CANCELLED;
     crew->effort += (double)links;
     if (failed)
         *failed = p.failed;

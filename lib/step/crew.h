@@ -22,15 +22,17 @@ struct si_work {
     const si_crew *crew;
     si_jet *values[2], *series[2]; /* by chart: the equation's terms at order 0, and expanded */
     si_expansion expansions[2];
-    mpfr_ptr weights; /* scratch for four series */
-    void *scheme;     /* for the paper's steps; not owned */
+    mpfr_ptr weights;     /* scratch for four series */
+    _Atomic bool stopped; /* by the callback, in the middle of a series; only in the first work */
+    void *scheme;         /* for the paper's steps; not owned */
 };
 
 struct si_crew {
     si_context *context;
     const si_equation *equation;
-    const char *stage; /* for the progress callback */
+    const char *stage; /* for the progress callback; NULL while the context must not be used */
     long digits;
+    size_t knots;
     double bits, have;      /* the accuracy sought, and that of the knots to begin with */
     double lost;            /* the bits that conditioning is expected to cost */
     mpfr_prec_t prec;       /* that of the mesh last prepared for */
@@ -58,6 +60,11 @@ bool si_crew_prepare_to_read(si_crew *crew, const si_mesh *mesh);
 void si_work_forget(si_work *work);
 /* Sets the inputs of a jet at order 0. */
 void si_work_load(const si_work *work, si_jet *jet, mpfr_srcptr point, int sign);
+
+/* Reports progress. Once it has returned SI_CANCELLED, it always does. */
+si_result si_crew_tick(const si_crew *crew, size_t knots);
+/* Whether to give up a long computation; the next si_crew_tick then says why. */
+bool si_work_is_stopped(const si_work *work);
 
 typedef si_result (*si_link_task)(si_work *work, size_t i, void *data);
 

@@ -5,6 +5,8 @@
 #include "arith/dot.h"
 #include "arith/limbs.h"
 
+static const double LONG_WORK = 1e6; /* terms times bits, in one coefficient */
+
 static mpfr_prec_t tapered(mpfr_prec_t prec, double drop)
 {
     const mpfr_prec_t rounded = si_round_prec(fmax((double)prec - fmax(drop, 0), 32));
@@ -56,7 +58,8 @@ bool si_expand(si_expansion *expansion, si_work *work, mpfr_srcptr knot, si_char
         si_jet_run(jet, 0, k, bits);
         integrate(expansion->y + k + 1, si_jet_output(jet, SI_PHI) + k, k, bits);
         integrate(expansion->w + k + 1, si_jet_output(jet, SI_G) + k, k, bits);
-        if (!mpfr_number_p(expansion->w + k + 1))
+        if (!mpfr_number_p(expansion->w + k + 1) ||
+            ((double)k * (double)bits > LONG_WORK && si_work_is_stopped(work)))
             return false;
         copy_exactly(y + k + 1, expansion->y + k + 1);
         copy_exactly(w + k + 1, expansion->w + k + 1);
@@ -121,7 +124,8 @@ void si_expand_variations(si_expansion *expansion, si_work *work, const si_serie
     size_t k = 0;
     for (; k < use->order; k++) {
         const double drop = fmin(fmin(drops[0], drops[1]), 2 * use->rate * (double)k) - MARGIN;
-        if (drop > (double)prec)
+        if (drop > (double)prec ||
+            ((double)k * (double)prec > LONG_WORK && si_work_is_stopped(work)))
             break;
         const mpfr_prec_t bits = tapered(prec, drop);
         if (k > 0)

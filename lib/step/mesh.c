@@ -74,7 +74,8 @@ bool si_mesh_append(si_mesh *mesh, mpfr_srcptr knot, const si_step_kind *kind, s
         return false;
     si_vec_set(si_knot(mesh, mesh->count), knot, SI_KNOT_SIZE);
     if (mesh->count > 0)
-        mesh->links[mesh->count - 1] = (si_link){.kind = kind, .chart = chart};
+        mesh->links[mesh->count - 1] =
+            (si_link){.kind = kind, .chart = chart, .noise_floor = -INFINITY};
     mesh->count++;
     return true;
 }
@@ -149,7 +150,8 @@ void si_mesh_set_floors(si_mesh *mesh, const si_sizes *sizes)
         if (link->chart == SI_STRAIGHT) {
             const double h = si_mesh_gap(mesh, i, i + 1, SI_X);
             const double range = link->state && !sizes->zero ? link->state->range : INFINITY;
-            link->floors[1] = link->relative ? -INFINITY : fmin(sizes->du, range - h);
+            link->floors[1] =
+                fmin(fmin(sizes->du, range - h), link->relative ? link->noise_floor : INFINITY);
             link->floors[0] = link->state ? link->floors[1] + h : sizes->u;
             continue;
         }

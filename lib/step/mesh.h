@@ -19,7 +19,8 @@ typedef struct {
     const si_step_kind *kind;
     si_link_state *state; /* owned; NULL for a kind that has none */
     si_chart chart;
-    bool relative; /* its values are sought to all digits, however small */
+    bool relative;      /* its values are sought to all digits, however small, */
+    double noise_floor; /* but for slopes under 2^noise_floor */
     /* log2 of the sizes below which the chart's y and w need no relative accuracy */
     double floors[2];
 } si_link;
