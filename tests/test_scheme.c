@@ -149,7 +149,7 @@ START_TEST(the_order_is_two)
     double errors[2];
     pose(c[0], 64);
     for (int i = 0; i < 2; i++) {
-        solve(i ? "1/1024" : "1/128", _i % 2 ? SI_MULTIPLE : SI_SINGLE);
+        solve(i ? "1/2048" : "1/256", _i % 2 ? SI_MULTIPLE : SI_SINGLE);
         ck_assert_ptr_null(strstr(si_message(context), "multiple"));
         errors[i] = fmax(error_from(0, SI_DU, c[1]), error_from(1, SI_DU, c[2]));
     }

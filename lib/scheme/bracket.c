@@ -153,6 +153,15 @@ static si_result narrow(search *b, verdict *result)
     return SI_OK;
 }
 
+/* The chart on the side of a jump that misses by less. */
+static si_jump nearer_side(const si_shot *ends)
+{
+    const bool second = ends[0].arrived == ends[1].arrived
+                            ? mpfr_cmpabs(ends[1].miss, ends[0].miss) < 0
+                            : ends[1].arrived;
+    return (si_jump){ends->closest_knot, ends[second].closest_gap > 0 ? SI_INVERSE : SI_STRAIGHT};
+}
+
 /* Removes the jump or adds bits, so that the search can start again from the bracket. */
 static si_result remedy(search *b, verdict result, mpfr_prec_t most_prec)
 {
@@ -161,7 +170,7 @@ static si_result remedy(search *b, verdict result, mpfr_prec_t most_prec)
         return si_fail(gun->job->context, SI_NO_SOLUTION,
                        "|u'| stays so near 1 that the root falls in one jump after another");
     if (result == AT_JUMP)
-        gun->straight_knots[gun->jump_count++] = b->ends[0].closest_knot;
+        gun->jumps[gun->jump_count++] = nearer_side(b->ends);
     else if (b->prec < most_prec)
         b->prec += MORE_PREC;
     else

@@ -189,20 +189,21 @@ static si_result add_rounding(newton *n)
 typedef enum { GUESS, SHOTS, OUTLINE } start;
 
 /* A guess takes many steps of Newton's method, so they are tried first on few knots. If they
- * converge, their mesh replaces the curve. */
+ * converge, their mesh replaces the curve. Knots are then laid afresh: the first ones have been
+ * split wherever the guess was too flat, and the error would not be a steady multiple of h^2. */
 static si_result improve_guess(si_mesh *curve, newton *n)
 {
+    const double step_size = n->job->step_size;
     const double coarse = si_curve_size(curve) - COARSE_BITS;
-    if (!(coarse > n->job->step_size + 2))
-        return SI_OK;
-    n->mesh = si_lay_knots(curve, coarse, SHAPING_PREC);
-    const si_result status =
-        n->mesh ? shape(n, coarse, FIRST_BLOCK_PREC) : si_out_of_memory(n->job->context);
+    const bool coarser = coarse > step_size + 2;
+    n->mesh = si_lay_knots(curve, coarser ? coarse : step_size, SHAPING_PREC);
+    const si_result status = n->mesh ? shape(n, coarser ? coarse : step_size, FIRST_BLOCK_PREC)
+                                     : si_out_of_memory(n->job->context);
     if (status == SI_OK)
         si_mesh_swap(curve, n->mesh);
     si_mesh_free(n->mesh);
     n->mesh = NULL;
-    return status == SI_NO_SOLUTION ? SI_OK : status;
+    return status == SI_NO_SOLUTION && coarser ? SI_OK : status;
 }
 
 /* Leaves n->mesh NULL if there is no such start. */
@@ -213,7 +214,7 @@ static si_result begin(newton *n, start from)
         return si_rough_shot(&n->mesh, job);
     si_mesh *curve = NULL;
     si_result status = from == GUESS ? si_outline_guess(&curve, job, SAMPLES)
-                                     : si_outline_truth(&curve, job, SAMPLES);
+                                     : si_outline_start(&curve, job, SAMPLES);
     if (curve && from == GUESS)
         status = improve_guess(curve, n);
     if (curve && status == SI_OK &&
@@ -230,11 +231,10 @@ static si_result solve_from(newton *n, start from)
     si_mesh_free(n->mesh);
     n->mesh = NULL;
     si_result status = begin(n, from);
-    if (status != SI_OK)
-        return status;
-    if (!n->mesh || n->mesh->count < 2)
+    if (status == SI_OK && (!n->mesh || n->mesh->count < 2))
         return SI_NO_SOLUTION;
-    status = shape(n, n->job->step_size, from == OUTLINE ? SHAPING_PREC : FIRST_BLOCK_PREC);
+    if (status == SI_OK)
+        status = shape(n, n->job->step_size, from == OUTLINE ? SHAPING_PREC : FIRST_BLOCK_PREC);
     if (status == SI_OK)
         status = add_digits(n);
     if (status == SI_NO_SOLUTION && from == GUESS)

@@ -4,7 +4,7 @@
 #include "solve/curves.h"
 #include "solve/guess.h"
 
-enum { PREC = 127, LEAST_PIECES = 4 };
+enum { PREC = 127, START_PREC = 96, LEAST_PIECES = 4 };
 
 static si_result hand_over(si_mesh **curve, si_mesh *mesh, si_context *context, si_result status)
 {
@@ -36,22 +36,39 @@ static si_result sample_links(si_mesh *curve, si_crew *crew, const si_mesh *mesh
 }
 
 /* Samples a mesh of the default mode. */
-static si_result sample(si_mesh **curve, const si_job *job, const si_mesh *mesh, size_t samples)
+static si_result sample(si_mesh **curve, si_context *context, const si_solution *truth,
+                        const si_mesh *mesh, size_t samples)
 {
     const size_t pieces = LEAST_PIECES + samples / mesh->count;
     si_mesh *const outline = si_mesh_new(pieces * mesh->count, PREC);
-    si_crew *const crew = si_crew_new(job->context, &job->truth->curves->model->equation);
+    si_crew *const crew = si_crew_new(context, &truth->curves->model->equation);
     if (crew)
         crew->bits = PREC;
     const si_result status =
         outline && crew ? sample_links(outline, crew, mesh, pieces) : SI_NO_MEMORY;
     si_crew_free(crew);
-    return hand_over(curve, outline, job->context, status);
+    return hand_over(curve, outline, context, status);
 }
 
 si_result si_outline_truth(si_mesh **curve, const si_job *job, size_t samples)
 {
-    return sample(curve, job, job->truth->mesh, samples);
+    return sample(curve, job->context, job->truth, job->truth->mesh, samples);
+}
+
+si_result si_outline_start(si_mesh **curve, const si_job *job, size_t samples)
+{
+    si_context settings = job->settings;
+    settings.precision = START_PREC;
+    settings.point_count = 0;
+    si_solution *start = NULL;
+    si_result status = si_default_solve(&start, &settings, job->problem);
+    *curve = NULL;
+    if (status == SI_OK || status == SI_FEWER_DIGITS)
+        status = sample(curve, job->context, start, start->mesh, samples);
+    else
+        si_fail(job->context, status, "%s", settings.message);
+    si_solution_free(start);
+    return status;
 }
 
 /* The table is stretched to the problem's interval. */
@@ -97,7 +114,7 @@ si_result si_outline_guess(si_mesh **curve, const si_job *job, size_t samples)
         return status;
     status = si_guess_formula(&mesh, model, formula);
     if (status == SI_OK)
-        status = sample(curve, job, mesh, samples);
+        status = sample(curve, context, job->truth, mesh, samples);
     si_mesh_free(mesh);
     return status == SI_NO_MEMORY ? si_out_of_memory(context) : status;
 }

@@ -20,23 +20,43 @@ typedef struct {
     bool over;
 } flight;
 
+/* |u'| - 1, or infinity unless |u'| is within a factor 2 of 1 */
+static double slope_gap(mpfr_srcptr du)
+{
+    if (!mpfr_regular_p(du) || (mpfr_get_exp(du) != 0 && mpfr_get_exp(du) != 1))
+        return INFINITY;
+    SI_TEMP(gap, 53);
+    mpfr_sub_si(gap, du, mpfr_sgn(du), MPFR_RNDN);
+    return mpfr_get_d(gap, MPFR_RNDN) * mpfr_sgn(du);
+}
+
+static void note_exception(si_shot *shot, size_t knot, double gap)
+{
+    shot->exceptions++;
+    if (fabs(gap) >= fabs(shot->worst_gap)) {
+        shot->worst_gap = gap;
+        shot->worst_knot = knot;
+    }
+}
+
 static si_chart choose_chart(flight *f)
 {
     const si_march *const march = &f->trace.march;
-    mpfr_srcptr du = march->knot + SI_DU;
-    for (size_t i = 0; i < f->gun->jump_count; i++)
-        if (f->gun->straight_knots[i] == march->index && fabs(si_log2(du)) < 1)
-            return SI_STRAIGHT;
-    if (mpfr_regular_p(du) && (mpfr_get_exp(du) == 0 || mpfr_get_exp(du) == 1)) {
-        SI_TEMP(gap, 53);
-        mpfr_sub_si(gap, du, mpfr_sgn(du), MPFR_RNDN);
-        const double excess = mpfr_get_d(gap, MPFR_RNDN) * mpfr_sgn(du);
-        if (fabs(excess) < fabs(f->shot->closest_gap)) {
-            f->shot->closest_gap = excess;
-            f->shot->closest_knot = march->index;
-        }
+    const si_chart natural = si_chart_at(march->knot);
+    const double gap = slope_gap(march->knot + SI_DU);
+    for (size_t i = 0; isfinite(gap) && i < f->gun->jump_count; i++) {
+        const si_jump jump = f->gun->jumps[i];
+        if (jump.knot != march->index)
+            continue;
+        if (jump.chart != natural)
+            note_exception(f->shot, jump.knot, gap);
+        return jump.chart;
     }
-    return si_chart_at(march->knot);
+    if (fabs(gap) < fabs(f->shot->closest_gap)) {
+        f->shot->closest_gap = gap;
+        f->shot->closest_knot = march->index;
+    }
+    return natural;
 }
 
 static void miss_at_knot(flight *f, mpfr_srcptr knot)
@@ -146,7 +166,7 @@ si_result si_shoot(si_shot *shot, si_outcome *outcome, const si_gun *gun, bool k
     SI_TEMPS(target, SI_KNOT_SIZE, shot->prec);
     flight f = {.shot = shot, .gun = gun, .target = target};
     f.value_given = (si_end_given(gun->job, 1) >> SI_U & 1U) != 0;
-    shot->arrived = false;
+    *shot = (si_shot){.s = shot->s, .miss = shot->miss, .prec = shot->prec};
     shot->closest_gap = INFINITY;
     si_result status = si_trace_init(&f.trace, gun->job, shot->prec, keep_mesh);
     f.trace.stage = "shooting";

@@ -4,13 +4,18 @@
 
 #include "scheme/job.h"
 
-enum { SI_MOST_JUMPS = 4 };
+enum { SI_MOST_JUMPS = 6 };
+
+/* A knot with |u'| = 1 to within a jump of F. It keeps one chart, which removes the jump. */
+typedef struct {
+    size_t knot;
+    si_chart chart;
+} si_jump;
 
 typedef struct {
     const si_job *job;
     si_field unknown; /* s is u'(a), or u(a) if the left condition has u' in it */
-    /* Knots with |u'| = 1 to within a jump of F. Their step is straight. */
-    size_t straight_knots[SI_MOST_JUMPS];
+    si_jump jumps[SI_MOST_JUMPS];
     size_t jump_count;
 } si_gun;
 
@@ -20,6 +25,9 @@ typedef struct {
     bool arrived;        /* else only the sign of `miss` has a meaning */
     size_t closest_knot; /* where |u'| came closest to 1, */
     double closest_gap;  /* and |u'| - 1 there */
+    size_t exceptions;   /* the gun's jumps whose chart is not that of their slope */
+    size_t worst_knot;   /* the one of them with |u'| furthest from 1, */
+    double worst_gap;    /* and |u'| - 1 there */
 } si_shot;
 
 /* Rounds s to the shot's precision and sets the rest. The miss has the sign of u(b) - u_b, or of

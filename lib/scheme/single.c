@@ -195,6 +195,20 @@ static si_result find_root(secant *m)
                    m->last.s);
 }
 
+static void remark_on_jump(si_job *job, const si_shot *shot)
+{
+    char others[64] = "";
+    if (shot->exceptions > 1)
+        (void)snprintf(others, sizeof others, "; in all, %zu knots are on the wrong side of 1",
+                       shot->exceptions);
+    si_job_remark(job,
+                  "the root falls in a jump of the shooting function: the step from knot %zu is "
+                  "%s although |%s'| = 1 %c %.2g there%s",
+                  shot->worst_knot, shot->worst_gap > 0 ? "straight" : "inverse",
+                  si_problem_name(job->problem, SI_U), shot->worst_gap > 0 ? '+' : '-',
+                  fabs(shot->worst_gap), others);
+}
+
 si_result si_single_shooting(si_job *job)
 {
     SI_TEMPS(numbers, 6, 2 * si_job_most_prec(job));
@@ -202,14 +216,11 @@ si_result si_single_shooting(si_job *job)
     m.last = (si_shot){.s = numbers + 2, .miss = numbers + 3};
     m.older = (si_shot){.s = numbers + 4, .miss = numbers + 5};
     si_result status = find_root(&m);
+    if (status == SI_OK && m.last.exceptions > 0)
+        remark_on_jump(job, &m.last);
     if (status == SI_OK && job->context->guard >= 0)
         status = shoot_rounded(&m);
     si_outcome_clear(&m.raw);
-    for (size_t i = 0; status == SI_OK && i < m.gun.jump_count; i++)
-        si_job_remark(job,
-                      "the root falls in a jump of the shooting function: at knot %zu the slope "
-                      "is 1 to within the jump, and the step from it was taken straight",
-                      m.gun.straight_knots[i]);
     return status;
 }
 
