@@ -91,7 +91,7 @@ START_TEST(initial_value_tables_match_the_paper)
     }
     if (_i == 0) { /* an independent implementation's true errors at lambda = 2 */
         ck_assert_str_eq(cell(22, "computed"), "2.59e-10");
-        ck_assert_str_eq(cell(23, "computed"), "1.72e-09");
+        ck_assert_str_eq(cell(23, "computed"), "1.72e-9");
         ck_assert_str_eq(cell(22, "check"), "DIFFERS");
     }
 }

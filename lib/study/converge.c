@@ -93,6 +93,20 @@ static void add_name(const study *s, const run *r, si_field field)
                      si_point_value(r->solution, r->cursor, SI_X));
 }
 
+/* An error too small to be measured at this precision is shown as a bound. */
+static void add_error(const study *s, const run *r, si_field field)
+{
+    mpfr_srcptr distance = si_point_distance(r->solution, r->cursor, field);
+    SI_TEMP(bound, SI_ERROR_PREC);
+    mpfr_add(bound, distance, si_point_error(r->solution, r->cursor, field), MPFR_RNDU);
+    if (is_measured(s, r, field))
+        si_table_add(s->table, "%.3Re", distance);
+    else if (mpfr_regular_p(bound))
+        si_table_add(s->table, "< %.0RUe", bound);
+    else
+        si_table_add(s->table, mpfr_zero_p(bound) ? "0" : "");
+}
+
 static void add_row(const study *s, const run *r, const run *previous, si_field field)
 {
     si_table *const table = s->table;
@@ -102,7 +116,7 @@ static void add_row(const study *s, const run *r, const run *previous, si_field 
     si_table_add(table, "%zu",
                  si_solution_knots(r->solution, SI_STRAIGHT) +
                      si_solution_knots(r->solution, SI_INVERSE));
-    si_table_add(table, mpfr_number_p(error) ? "%.3Re" : "", error);
+    add_error(s, r, field);
     double order = NAN;
     if (previous && is_measured(s, r, field) && is_measured(s, previous, field))
         order = (si_log2(si_point_distance(previous->solution, previous->cursor, field)) -

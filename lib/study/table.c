@@ -2,6 +2,7 @@
 
 #include "study/table.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -42,12 +43,23 @@ void si_table_free(si_table *table)
     free(table);
 }
 
+/* 1e-09 becomes 1e-9, as si_format writes it. */
+static void shorten_exponents(char *text)
+{
+    for (char *e = strchr(text, 'e'); e; e = strchr(e + 1, 'e'))
+        if (e > text && isdigit((unsigned char)e[-1]) && (e[1] == '-' || e[1] == '+') &&
+            e[2] == '0' && isdigit((unsigned char)e[3]))
+            memmove(e + 2, e + 3, strlen(e + 3) + 1);
+}
+
 /* `start`, then the formatted text, then `end`; to pass to free(). */
 static char *compose(const char *start, const char *end, const char *format, va_list arguments)
 {
     char *middle = NULL;
     if (mpfr_vasprintf(&middle, format, arguments) < 0)
         return NULL;
+    if (strstr(format, "%.")) /* a quoted number stays as it is */
+        shorten_exponents(middle);
     const size_t size = strlen(start) + strlen(middle) + strlen(end) + 1;
     char *const text = malloc(size);
     if (text)
