@@ -90,6 +90,17 @@ lib_sources += \
 	lib/step/taylor.c \
 	lib/step/taylor.h
 
-core_tests = tests/test_arithmetic tests/test_manufactured
+core_tests = tests/test_arithmetic tests/test_jets tests/test_newton tests/test_solver \
+	tests/test_reference tests/test_manufactured
+solving_sources = tests/solving.c tests/solving.h
+tests_test_newton_SOURCES = tests/test_newton.c $(solving_sources)
+tests_test_solver_SOURCES = tests/test_solver.c $(solving_sources)
+tests_test_reference_SOURCES = tests/test_reference.c $(solving_sources)
 check_PROGRAMS += $(core_tests)
 TESTS += $(core_tests)
+EXTRA_DIST += data/reference
+
+PHONY_TARGETS += check-full
+check-full: tests/test_reference$(EXEEXT) tests/test_manufactured$(EXEEXT)
+	$(AM_TESTS_ENVIRONMENT) SI_FULL=1 tests/test_reference$(EXEEXT)
+	SI_CASES=200 tests/test_manufactured$(EXEEXT)

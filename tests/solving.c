@@ -1,0 +1,60 @@
+#include "solving.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "arith/vector.h"
+#include "base/context.h"
+
+solving solving_begin(const char *text, long bits, const char *point)
+{
+    solving s = {.context = si_context_new(), .digits = si_digits_of(bits)};
+    ck_assert_ptr_nonnull(s.context);
+    ck_assert_msg(si_problem_parse(&s.problem, s.context, text, strlen(text)) == SI_OK, "%s",
+                  si_message(s.context));
+    ck_assert_int_eq(si_set_precision(s.context, bits), SI_OK);
+    ck_assert_int_eq(si_add_point(s.context, point), SI_OK);
+    return s;
+}
+
+void solving_end(solving *s)
+{
+    si_solution_free(s->solution);
+    si_problem_free(s->problem);
+    si_context_free(s->context);
+}
+
+void solving_expect(solving *s, si_result status)
+{
+    si_solution_free(s->solution);
+    const si_result found = si_solve(&s->solution, s->context, s->problem);
+    ck_assert_msg(found == status, "%s\nended with \"%s\": %.1000s", si_problem_text(s->problem),
+                  si_status_text(found), si_message(s->context));
+}
+
+void solving_compare(const solving *s, size_t point, si_field field, mpfr_srcptr truth,
+                     long known_bits, double floor)
+{
+    ck_assert_uint_lt(point, si_solution_points(s->solution));
+    SI_TEMP(difference, 63);
+    mpfr_sub(difference, si_point_value(s->solution, point, field), truth, MPFR_RNDN);
+    const double size = fmax(si_log2(truth), log2(floor));
+    const double off = si_log2(difference);
+    const double claimed = si_log2(si_point_error(s->solution, point, field));
+    const char *const text = si_problem_text(s->problem);
+    ck_assert_msg(off <= si_log2_sum(claimed, size - (double)known_bits),
+                  "%s\nfield %d of point %zu is off by 2^%.1f, not 2^%.1f", text, field, point, off,
+                  claimed);
+    ck_assert_msg(claimed <= size - (double)s->digits * log2(10),
+                  "%s\nfield %d of point %zu has the size 2^%.1f and the error 2^%.1f", text, field,
+                  point, size, claimed);
+}
+
+void solving_check(const solving *s, size_t point, si_field field, const char *formula)
+{
+    const mpfr_prec_t prec = 2 * s->context->precision + 256;
+    SI_TEMP(truth, prec);
+    ck_assert_msg(si_evaluate(truth, s->context, s->problem, formula) == SI_OK, "%s",
+                  si_message(s->context));
+    solving_compare(s, point, field, truth, prec - 8, mpfr_zero_p(truth) ? 1 : 0);
+}

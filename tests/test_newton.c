@@ -1,0 +1,134 @@
+/* The Jacobians of the steps against differences, and Newton's rate of convergence, on a mesh that
+ * goes from the straight chart to the inverse one and back. */
+#include <math.h>
+
+#include "solve/guess.h"
+#include "solve/newton.h"
+#include "solve/remesh.h"
+#include "solving.h"
+#include "step/collocation.h"
+#include "step/hermite.h"
+
+enum { PREC = 1023, ORDER = 8, PIECES = 3 };
+
+/* Every term of the Jacobian is there: f depends on x, u and u', and so do the conditions. */
+static const char *const PROBLEMS[] = {
+    "u'' = sin(u + x)/2 + x*u'^2/9; u'(0) - sinh(u(0)) = 1.6; u(1) + u'(1)^2/8 = 3; guess u = 2*x "
+    "+ 0.3",
+    "u'' = cos(u*x) - u'/(2 + x^2); u(0) = 1; u(1)*u'(1) = 2; guess u = 1 - 2.5*x"};
+
+/* The kinds of step on even and odd links. */
+static const si_step_kind *const KINDS[][2] = {
+    {&si_hermite, &si_hermite}, {&si_collocation, &si_collocation}, {&si_hermite, &si_collocation}};
+
+typedef struct {
+    solving text;
+    si_model *model;
+    si_mesh *mesh;
+} fixture;
+
+static fixture set_up(int index)
+{
+    fixture f = {.text = solving_begin(PROBLEMS[index % 2], PREC, NULL)};
+    f.model = si_model_of(f.text.context, f.text.problem);
+    ck_assert_ptr_nonnull(f.model);
+    ck_assert_int_eq(si_guess_formula(&f.mesh, f.model, f.text.problem->guess), SI_OK);
+    ck_assert_uint_eq(f.mesh->count, 5);
+    ck_assert_int_eq(si_model_fit(f.model, f.mesh, PREC), SI_OK);
+    si_plan *const plans = si_plans_new(f.mesh);
+    ck_assert_ptr_nonnull(plans);
+    for (size_t i = 0; i < 4; i++) /* the last link of the second problem is inverse too */
+        plans[i] = (si_plan){.kind = KINDS[index / 2][i % 2],
+                             .chart = i == 1 || (i == 3 && index % 2) ? SI_INVERSE : SI_STRAIGHT,
+                             .order = ORDER,
+                             .pieces = i == 1 ? 1 : PIECES};
+    ck_assert_int_eq(si_remesh(NULL, f.model, f.mesh, plans), SI_OK);
+    f.model->crew->block_prec = f.mesh->prec;
+    f.model->crew->bits = 1; /* so that no series is tapered */
+    ck_assert(si_crew_prepare(f.model->crew, f.mesh));
+    return f;
+}
+
+static void tear_down(fixture *f)
+{
+    si_mesh_free(f->mesh);
+    si_model_free(f->model);
+    solving_end(&f->text);
+}
+
+static void evaluate(mpfr_ptr residuals, mpfr_ptr block, const fixture *f, size_t i)
+{
+    si_work *const work = f->model->crew->works;
+    si_work_forget(work);
+    ck_assert_int_eq(f->mesh->links[i].kind->evaluate(work, f->mesh, i, residuals, block), SI_OK);
+}
+
+static void check_column(const fixture *f, size_t i, size_t side, si_field field)
+{
+    enum { STEP_BITS = PREC / 2, SLACK_BITS = 40 };
+    SI_TEMPS(block, 2 * (size_t)SI_BLOCK_WIDTH, PREC);
+    SI_TEMPS(residuals, 4, PREC);
+    SI_TEMP(step, 63);
+    mpfr_ptr knot = si_knot(f->mesh, i + side);
+    evaluate(residuals, block, f, i);
+    mpfr_set_si_2exp(step, 1, -STEP_BITS, MPFR_RNDN);
+    mpfr_add(knot + field, knot + field, step, MPFR_RNDN);
+    si_knot_complete(knot);
+    evaluate(residuals + 2, NULL, f, i);
+    const size_t by = field == SI_X ? SI_BY_X : field == SI_U ? SI_BY_U : SI_BY_DU;
+    for (size_t r = 0; r < 2; r++) {
+        mpfr_sub(residuals + r, residuals + r + 2, residuals + r, MPFR_RNDN);
+        mpfr_div(residuals + r, residuals + r, step, MPFR_RNDN);
+        assert_near(block + r * SI_BLOCK_WIDTH + side * SI_BY_KNOT + by, residuals + r,
+                    STEP_BITS - SLACK_BITS);
+    }
+}
+
+START_TEST(blocks_match_differences)
+{
+    fixture f = set_up(_i);
+    bool changes[2] = {false, false};
+    for (size_t i = 0; i + 1 < f.mesh->count; i++) {
+        changes[f.mesh->links[i].chart] |=
+            i > 0 && f.mesh->links[i].chart != f.mesh->links[i - 1].chart;
+        for (size_t side = 0; side < 2; side++) {
+            check_column(&f, i, side, si_mesh_free_field(f.mesh, i + side));
+            check_column(&f, i, side, SI_DU);
+        }
+    }
+    ck_assert(changes[SI_STRAIGHT] && changes[SI_INVERSE]);
+    tear_down(&f);
+}
+END_TEST
+
+START_TEST(each_step_doubles_the_bits)
+{
+    enum { MOST_STEPS = 16, NEAR_BITS = 8, SLACK_BITS = 8 };
+    fixture f = set_up(_i);
+    double bits = 0;
+    int doublings = 0;
+    for (int step = 0; bits < PREC / 2.5; step++) {
+        si_newton_report report;
+        ck_assert_int_lt(step, MOST_STEPS);
+        ck_assert_int_eq(si_newton_step(&report, f.model->crew, f.mesh), SI_OK);
+        if (bits > NEAR_BITS) {
+            ck_assert_double_gt(report.first_bits, 2 * bits - SLACK_BITS);
+            doublings++;
+        }
+        bits = report.first_bits;
+    }
+    ck_assert_int_ge(doublings, 4);
+    tear_down(&f);
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+    Suite *const suite = suite_create("newton");
+    TCase *const tests = tcase_create("newton");
+    tcase_set_timeout(tests, 60);
+    tcase_add_loop_test(tests, blocks_match_differences, 0, 2 * TEST_COUNT(KINDS));
+    tcase_add_loop_test(tests, each_step_doubles_the_bits, 0, 2 * TEST_COUNT(KINDS));
+    suite_add_tcase(suite, tests);
+    return suite;
+}
