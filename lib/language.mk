@@ -14,6 +14,8 @@ lib_sources += \
 	lib/problem/constants.c \
 	lib/problem/decode.c \
 	lib/problem/decode.h \
+	lib/problem/defaults.c \
+	lib/problem/defaults.h \
 	lib/problem/equation.c \
 	lib/problem/expression.c \
 	lib/problem/functions.c \

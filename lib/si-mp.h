@@ -72,6 +72,10 @@ SI_API si_result si_set_guess_table(si_context *context, const char *bytes, size
 
 SI_API si_result si_problem_parse(si_problem **problem, si_context *context, const char *bytes,
                                   size_t length);
+/* The same, where `defaults` are texts "NAME = VALUE" up to a NULL. Each defines its name if the
+ * problem uses it without a definition. */
+SI_API si_result si_problem_parse_with(si_problem **problem, si_context *context, const char *bytes,
+                                       size_t length, const char *const *defaults);
 SI_API si_problem *si_problem_copy(const si_problem *problem); /* NULL if out of memory */
 SI_API void si_problem_free(si_problem *problem);
 /* Overrides a parameter. On failure the problem is unchanged. */

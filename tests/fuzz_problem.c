@@ -19,7 +19,7 @@ static void check_text(si_context *context, const si_problem *problem)
     si_problem_free(again);
 }
 
-/* The input is a problem, and the part after its last '#' is also a value for eps. */
+/* The input is a problem, and the part after its last '#' is also a value for eps and a default. */
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     si_context *const context = si_context_new();
@@ -39,6 +39,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         check_text(context, problem);
         (void)si_problem_set(problem, context, "eps", value);
     }
+    si_problem_free(problem);
+    const char *const defaults[] = {"k = eps", value, NULL};
+    (void)si_problem_parse_with(&problem, context, (const char *)data, size, defaults);
     si_problem_free(problem);
     si_context_free(context);
     free(text);

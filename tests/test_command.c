@@ -34,6 +34,16 @@ static const example results[] = {
      "x\n0\n0.12345\n0.99999999794\n0.999999999999\n1\n"},
     {"si-mp -e \"u'' = k*u\" -e 'u(0) = 0; u(1) = 1' --set k=1 --digits 8", 0,
      "...u'(0) = 0.85091813\n..."},
+    {"printf \"u'' = \u03B5 u; u(0) = 0; u(1) = 1\" | iconv -f UTF-8 -t UTF-16 | "
+     "si-mp - --set eps=1 --digits 8",
+     0, "...u'(0) = 0.85091813\n..."},
+    {"si-mp -e \"u'' = u/k; u(0) = 0; u(1) = 1\" --set 'k=0,pow(1,2)' --digits 8 --format json "
+     "2>log",
+     2,
+     "{\"status\": \"bad_input\", ...\"precision\": 27, \"parameters\": {\"k\": "
+     "\"0\"}...\n{\"status\": \"ok\"...\"du\": \"0.85091813\"..."},
+    {"si-mp " SINH "--digits 4 --format markdown", 0,
+     "...\n| x | u | u' |\n|---|---|---|\n| 0 | 0 | 0.8509 |\n..."},
     {"si-mp -e \"u'' = -u; u(0) = 0; u(2) = sin(2)\" --at pi/2 --digits 12", 0,
      "...\nu'(1.57079632679) = 0...\nu(2) = 0.909297426826\n..."},
     {"si-mp ivp -e \"u'' = u; u(0) = 1; u'(0) = 1\" --until u=2 --digits 9 --format csv", 0,
@@ -66,6 +76,8 @@ static const example results[] = {
 };
 
 static const example sweeps[] = {
+    {"for k in 1 4; do si-mp " BRATU "--set k=$k --digits 3 --no-header 2>log; done", 1,
+     "1 0 0 0.549\n1 1 0 -0.549\n4 failed: no solution...\n"},
     {"si-mp --set \u03BB=1,2 --digits 3", 0,
      "u'' = lambda*sinh(lambda*u); u(0) = 0; u(1) = 1\n\n\u03BB x u u'\n1 0 0 0.845\n1 1 1 1.34\n"
      "2 0 0 0.519\n2 1 1 2.41\n"},
@@ -143,6 +155,7 @@ static const struct {
     {"--lamda 3", "unknown option --lamda; did you mean --lambda?"},
     {"--precision 99", "...did you mean --prec?"},
     {"-digits 9", "...did you mean --digits?"},
+    {"--eps 3", "...--set eps=VALUE..."},
     {"--kappa 3", "...--set kappa=VALUE..."},
     {"--set lamda=1:9", "...lambda..."},
     {"--format jsn", "...did you mean json?..."},
@@ -171,6 +184,8 @@ static const struct {
     {"--lambda 5:1", "...empty..."},
     {"--lambda 1:5:0", "...step is zero"},
     {"--lambda 1,,2", "...missing..."},
+    {"--lambda 1 --set \u03BB=2", "... is set twice..."},
+    {"--set sinh=2", "...no parameter 'sinh'..."},
     {"--lambda 1 --set lambda=2", "lambda is set twice..."},
     {"--lambda 1,2 --mesh m.csv", "...{lambda}..."},
     {"--at 2", "...interval..."},

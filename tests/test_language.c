@@ -270,6 +270,22 @@ START_TEST(an_override_replaces_the_definition)
 }
 END_TEST
 
+START_TEST(defaults_define_only_what_is_missing)
+{
+    const char *const text = "a = 2; u'' = a*e*λ*u; u(0) = 0; u(1) = 1";
+    const char *const defaults[] = {"b = 5",      "a = 7", "unused = 1/0", "u = 1", "e = 3",
+                                    "lambda = b", NULL};
+    si_problem *problem = NULL;
+    ck_assert_int_eq(si_problem_parse_with(&problem, context, text, strlen(text), defaults), SI_OK);
+    assert_value(problem, problem->f, 30 * U);
+    si_problem_free(problem);
+    const char *const nameless[] = {"2 = 1", NULL};
+    ck_assert_int_eq(si_problem_parse_with(&problem, context, text, strlen(text), nameless),
+                     SI_BAD_INPUT);
+    ck_assert_str_eq(si_message(context), "'2 = 1' is not NAME=VALUE");
+}
+END_TEST
+
 START_TEST(overrides_may_move_the_interval_past_itself)
 {
     si_problem *const problem = parse("a = 0; b = 1; u'' = u; u(a) = 0; u(b) = 1");
@@ -341,6 +357,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, an_interval_may_be_shorter_than_any_usual_precision);
     tcase_add_test(tests, every_encoding_gives_the_same_text);
     tcase_add_test(tests, an_override_replaces_the_definition);
+    tcase_add_test(tests, defaults_define_only_what_is_missing);
     tcase_add_test(tests, overrides_may_move_the_interval_past_itself);
     tcase_add_test(tests, constants_are_exact_at_every_precision);
     tcase_add_test(tests, a_guess_may_name_the_unknown);

@@ -2,15 +2,18 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "problem/defaults.h"
 #include "problem/parser.h"
 #include "problem/spelling.h"
 
 static si_result compile(si_problem **problem, si_context *context, const char *bytes,
-                         size_t length, const char *what)
+                         size_t length, const char *const *defaults, const char *what)
 {
     si_script script;
     *problem = NULL;
-    if (si_script_read(&script, context, bytes, length, what) == SI_OK) {
+    if (si_script_read(&script, context, bytes, length, what) == SI_OK && defaults)
+        si_add_defaults(&script, defaults);
+    if (script.status == SI_OK) {
         *problem = calloc(1, sizeof **problem);
         /* Overrides come one at a time, and may empty the interval on the way to another. */
         if (*problem)
@@ -29,9 +32,15 @@ static si_result compile(si_problem **problem, si_context *context, const char *
 si_result si_problem_parse(si_problem **problem, si_context *context, const char *bytes,
                            size_t length)
 {
+    return si_problem_parse_with(problem, context, bytes, length, NULL);
+}
+
+si_result si_problem_parse_with(si_problem **problem, si_context *context, const char *bytes,
+                                size_t length, const char *const *defaults)
+{
     const si_caller caller = si_enter();
     context->message[0] = '\0';
-    const si_result status = compile(problem, context, bytes, length, NULL);
+    const si_result status = compile(problem, context, bytes, length, defaults, NULL);
     si_leave(caller);
     return status;
 }
@@ -197,7 +206,7 @@ static si_result recompile(si_problem *problem, const si_parameter *parameter,
     (void)snprintf(what, sizeof what, "with %s = %.*s", parameter->name,
                    length <= MOST_SHOWN ? (int)length : 3, length <= MOST_SHOWN ? start : "...");
     si_problem *changed = NULL;
-    const si_result status = compile(&changed, value->context, text, strlen(text), what);
+    const si_result status = compile(&changed, value->context, text, strlen(text), NULL, what);
     if (changed) {
         const si_problem old = *problem;
         *problem = *changed;

@@ -107,7 +107,8 @@ void job_run(job *j, const plan *p, size_t row, long threads)
     j->watched.label = j->label;
     j->context = must(si_context_new());
     j->problem = p->problem ? must(si_problem_copy(p->problem)) : NULL;
-    if (!set_parameters(j) || !add_points(j) || !configure(j, threads))
+    j->has_parameters = set_parameters(j);
+    if (!j->has_parameters || !add_points(j) || !configure(j, threads))
         return;
     const si_result status = compute(j);
     if (succeeds(j, status, status == SI_CANCELLED ? watch_stop_reason() : NULL))

@@ -10,6 +10,7 @@ typedef struct {
     char *label;
     watched watched;
     si_context *context;
+    bool has_parameters; /* the row's values are in the problem */
     si_problem *problem; /* with the row's parameters, as far as they could be set */
     si_result status;
     char *message;         /* the reason for a failure, a remark, or "" */

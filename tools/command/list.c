@@ -155,3 +155,16 @@ char *list_expand(strings *members, const char *list, si_context *context,
     strings_clear(&items);
     return message;
 }
+
+char *list_sample(const char *list, size_t index)
+{
+    strings items = {0};
+    strings numbers = {0};
+    split(&items, list, ',');
+    for (size_t i = 0; i < items.count; i++)
+        split(&numbers, items.items[i], ':');
+    char *const sample = text_copy(numbers.count ? numbers.items[index % numbers.count] : "");
+    strings_clear(&numbers);
+    strings_clear(&items);
+    return sample;
+}

@@ -12,5 +12,7 @@ enum { LONGEST_LIST = 100000 };
  * Returns NULL, or a message to pass to free(). */
 char *list_expand(strings *members, const char *list, si_context *context,
                   const si_problem *problem);
+/* One of the numbers written in a list, counted round from the first. To pass to free(). */
+char *list_sample(const char *list, size_t index);
 
 #endif

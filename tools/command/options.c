@@ -110,6 +110,7 @@ static const char *without_dashes(const char *name)
     }
 }
 
+/* --eps is likelier to mean a parameter than the --epsilon of bound. */
 static bool refuse_unknown(const char *name)
 {
     const char *names[OPTION_COUNT];
@@ -117,7 +118,7 @@ static bool refuse_unknown(const char *name)
         names[i] = without_dashes(known[i].name);
     const char *const word = without_dashes(name);
     const size_t near = nearest(word, names, OPTION_COUNT);
-    if (near < OPTION_COUNT && strlen(word) > 1)
+    if (near < OPTION_COUNT && strlen(word) > 1 && !text_equal(word, "eps"))
         return complain("unknown option %s; did you mean %s?", name, known[near].name);
     if (name[1] == '-' && *word)
         return complain("unknown option %s; for a parameter write --set %s=VALUE, or see --help",
@@ -191,7 +192,8 @@ static bool suits_command(const options *o, option which)
     command owner = IVP;
     while (!(known[which].commands & 1U << owner))
         owner++;
-    return complain("%s belongs to si-mp %s", known[which].name, command_names[owner]);
+    return complain("%s belongs to si-mp %s%s", known[which].name, command_names[owner],
+                    which == OPT_EPSILON ? "; for a parameter write --set NAME=VALUE" : "");
 }
 
 static bool check_words(const options *o)

@@ -33,6 +33,7 @@ typedef struct {
     strings steps; /* for converge */
     axis *axes;
     size_t axis_count, rows;
+    bool is_sweep; /* or, with --no-header, perhaps a part of one */
 } plan;
 
 /* False, after a message, if the input is bad. Clear the plan in either case. */

@@ -34,6 +34,21 @@ static bool is_parameter(const plan *p, si_context *context, const axis *a)
     return status == SI_OK || complain("%s", si_message(context));
 }
 
+/* Two spellings name one parameter if setting either gives the same text. */
+static bool is_same_parameter(const plan *p, si_context *context, const axis *a, const char *name)
+{
+    char *const value = text_printf("((%s))", a->values.items[0]);
+    si_problem *const first = must(si_problem_copy(p->problem));
+    si_problem *const second = must(si_problem_copy(p->problem));
+    const bool same = si_problem_set(first, context, a->name, value) == SI_OK &&
+                      si_problem_set(second, context, name, value) == SI_OK &&
+                      text_equal(si_problem_text(first), si_problem_text(second));
+    si_problem_free(second);
+    si_problem_free(first);
+    free(value);
+    return same;
+}
+
 static bool add_parameter(plan *p, si_context *context, const char *setting)
 {
     const char *const equals = strchr(setting, '=');
@@ -42,7 +57,7 @@ static bool add_parameter(plan *p, si_context *context, const char *setting)
     char *const name = text_trimmed(setting, (size_t)(equals - setting));
     strings *const values = add_axis(p, AXIS_PARAMETER, name);
     for (size_t i = 0; i + 1 < p->axis_count; i++)
-        if (text_equal(p->axes[i].name, name))
+        if (text_equal(p->axes[i].name, name) || is_same_parameter(p, context, &p->axes[i], name))
             return complain("%s is set twice; for a sweep write one list, as in 2,3,5", name);
     return expand(values, p, context, name, equals + 1) &&
            is_parameter(p, context, &p->axes[p->axis_count - 1]);
@@ -101,6 +116,7 @@ bool plan_make_axes(plan *p, si_context *context)
             return complain("the sweep is longer than the limit of %d rows", LONGEST_LIST);
         p->rows *= p->axes[i].values.count;
     }
+    p->is_sweep = p->rows > 1 || (p->axis_count && options_get(p->options, OPT_NO_HEADER));
     return true;
 }
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "gnuplot.h"
+#include "list.h"
 #include "plan.h"
 
 enum { PROBLEM_MEGABYTES = 4, GUESS_MEGABYTES = 1024, MOST_PLOTTED_ROWS = 100 };
@@ -43,38 +44,35 @@ static const char *problem_path(const plan *p)
     return p->options->words.count ? p->options->words.items[0] : NULL;
 }
 
-/* The --set, if any, for the name that the message calls unknown. */
-static const char *missing_setting(const plan *p, const char *message)
+/* Defines what the text leaves undefined by one of the numbers written in its --set. */
+static bool parse_with_samples(plan *p, si_context *context, const bytes *text, size_t sample)
 {
     const strings *const settings = &p->options->values[OPT_SET];
+    strings defaults = {0};
     for (size_t i = 0; i < settings->count; i++) {
         const char *const setting = settings->items[i];
-        char *const phrase =
-            text_printf("unknown name '%.*s'", (int)strcspn(setting, " ="), setting);
-        const bool missing = strstr(message, phrase) && strchr(setting, '=');
-        free(phrase);
-        if (missing)
-            return setting;
+        const char *const equals = strchr(setting, '=');
+        if (!equals || equals == setting)
+            continue;
+        char *const value = list_sample(equals + 1, sample);
+        strings_take(&defaults, text_printf("%.*s = %s", (int)(equals - setting), setting, value));
+        free(value);
     }
-    return NULL;
+    strings_take(&defaults, NULL);
+    const si_result status = si_problem_parse_with(&p->problem, context, text->data, text->length,
+                                                   (const char *const *)defaults.items);
+    strings_clear(&defaults);
+    return status == SI_OK;
 }
 
-/* A parameter that the text leaves undefined is defined by the first value of its --set. */
-static bool parse(plan *p, si_context *context, bytes *text)
+/* A bad first value fails only its own row of a sweep. If all fail, the message is the first's. */
+static bool parse(plan *p, si_context *context, const bytes *text)
 {
-    size_t tries = p->options->values[OPT_SET].count;
-    while (si_problem_parse(&p->problem, context, text->data, text->length) != SI_OK) {
-        const char *const setting = missing_setting(p, si_message(context));
-        if (!setting || !tries--)
-            return false;
-        builder longer;
-        (void)fwrite(text->data, 1, text->length, builder_open(&longer));
-        put(longer.stream, "\n%.*s", (int)strcspn(setting, ",:"), setting);
-        builder_close(&longer);
-        free(text->data);
-        *text = (bytes){longer.text, longer.length};
-    }
-    return true;
+    static const size_t samples[] = {0, 1, 2, 0};
+    for (size_t i = 0; i < COUNT_OF(samples); i++)
+        if (parse_with_samples(p, context, text, samples[i]))
+            return true;
+    return false;
 }
 
 static bool read_problem(plan *p, si_context *context)

@@ -95,8 +95,9 @@ char *report_json(const job *j)
         put(stream, ", \"precision\": %ld", j->plan->precision);
     if (j->solution)
         put_counts(stream, j->solution);
-    if (j->problem) {
+    if (j->problem && j->has_parameters)
         put_member(stream, ", ", "problem", si_problem_text(j->problem));
+    if (j->problem) {
         put(stream, ", \"parameters\": {");
         put_axes(stream, j, true);
         put(stream, "}");

@@ -30,7 +30,7 @@ static void add_axes(const row *r)
             continue;
         if (p->format == CSV)
             add_cell(r, p->axes[i].name, job_number(r->job, i));
-        else if (p->format != TEXT || p->axes[i].values.count > 1)
+        else if (p->format != TEXT || p->rows == 1 || p->axes[i].values.count > 1)
             add_cell(r, p->axes[i].name, text_copy(plan_value(p, r->job->row, i)));
     }
 }
@@ -80,7 +80,7 @@ static void add_verdict(const row *r)
         add_cell(r, "digits", count_text(s, s ? si_solution_digits(s) : 0));
         add_cell(r, "knots", count_text(s, (long)knots));
         add_cell(r, "status", text_copy(job_status_word(j)));
-    } else if (j->plan->format != TEXT || j->plan->rows > 1) {
+    } else if (j->plan->axis_count || j->status != SI_OK) { /* it may be part of a split sweep */
         add_cell(r, "", remark(j));
     }
 }
@@ -99,7 +99,7 @@ static void add_point(const row *r, const point_text *point)
 void report_points(sheet *s, const job *j)
 {
     *s = (sheet){.title = j->row == 0 ? job_title(j) : NULL, .joins_last = true};
-    s->slack = j->plan->rows > 1 ? EXPONENT_ROOM : 0;
+    s->slack = j->plan->is_sweep ? EXPONENT_ROOM : 0;
     if (!j->solution)
         add_point(&(row){s, j, true}, &(point_text){.knot = -1});
     for (size_t i = 0; j->solution && i < si_solution_points(j->solution); i++) {

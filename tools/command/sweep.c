@@ -48,13 +48,13 @@ static void report(outcome *o, const job *j)
     const plan *const p = j->plan;
     const bool is_study = p->command != SOLVE && p->command != IVP;
     const bool wants_record = p->format == JSON || (p->format == CSV && !is_study);
-    if (p->rows == 1 && !j->solution && !j->table && (!wants_record || j->status == SI_BAD_INPUT))
+    if (!p->is_sweep && !j->solution && !j->table && (!wants_record || j->status == SI_BAD_INPUT))
         return;
     if (p->format == JSON)
         o->text = report_json(j);
     else if (is_study)
         report_study(&o->sheet, j);
-    else if (p->format == TEXT && p->rows == 1)
+    else if (p->format == TEXT && !p->is_sweep)
         o->text = report_text(j);
     else
         report_points(&o->sheet, j);
