@@ -170,6 +170,30 @@ START_TEST(every_switch_is_reported)
 }
 END_TEST
 
+/* The scheme is exact for u = 0.9 sin x. Its knots at 1.5 and 1.6 are both below the value. */
+START_TEST(a_value_is_met_within_a_step_that_turns)
+{
+    SI_TEMP(expected, PREC);
+    pose("u'' = -u; u(0) = 0; u'(0) = 0.9", 128);
+    ck_assert_int_eq(try_march("0.1", NULL, SI_U, _i ? "0.9 - 1e-20" : "0.8999"), SI_OK);
+    const char *const x = _i ? "asin(1 - 1e-20/0.9)" : "asin(0.8999/0.9)";
+    ck_assert_int_eq(si_evaluate(expected, context, NULL, x), SI_OK);
+    assert_close(si_point_value(solution, 1, SI_X), expected, 128);
+    ck_assert_int_eq(si_point_knot(solution, 1), 16);
+}
+END_TEST
+
+START_TEST(a_step_that_misses_the_layer_gets_a_remark)
+{
+    pose_troesch("100", 64);
+    solve("0.1", SI_SINGLE);
+    assert_message("smaller step");
+    pose("u'' = u - 1/3; u(0) = 1/3; u(1) = 1/3", 64); /* u' and its error are both rounding */
+    solve("0.1", SI_SINGLE);
+    ck_assert_str_eq(si_message(context), "");
+}
+END_TEST
+
 START_TEST(points_are_found_in_both_phases)
 {
     static const char *const places[] = {"0.1", "0.999"};
@@ -372,6 +396,8 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, single_shooting_matches_a_literal_implementation, 0, 7);
     tcase_add_loop_test(tests, the_order_is_two, 0, 2 * sizeof ORDER_CASES / sizeof *ORDER_CASES);
     tcase_add_test(tests, every_switch_is_reported);
+    tcase_add_loop_test(tests, a_value_is_met_within_a_step_that_turns, 0, 2);
+    tcase_add_test(tests, a_step_that_misses_the_layer_gets_a_remark);
     tcase_add_loop_test(tests, points_are_found_in_both_phases, 0, 2);
     tcase_add_loop_test(tests, a_point_deep_in_the_layer_gets_more_bits, 0, 2);
     tcase_add_test(tests, a_tiny_value_is_not_taken_for_zero);

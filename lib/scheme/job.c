@@ -166,8 +166,8 @@ static si_result finish_rounded(si_solution **solution, si_job *job)
     const double agreed = si_outcome_agreement(&job->best, &job->rounded, 0);
     if (agreed < (double)context->precision)
         si_job_remark(job,
-                      "computed in %ld bits: only the first %ld digits are those of the scheme in "
-                      "exact arithmetic, and the rest show the rounding",
+                      "computed in %ld bits: %ld of the digits are those of the scheme in exact "
+                      "arithmetic, and the rest show the rounding",
                       bits, si_digits_of((mpfr_prec_t)fmax(agreed, 0)));
     *solution = si_outcome_solution(&job->rounded, NULL, job->problem, context->precision);
     return SI_OK;

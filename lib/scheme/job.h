@@ -14,6 +14,7 @@ typedef struct {
     si_form form;
     si_node step;
     double step_size, width; /* log2 of h and of b - a */
+    double length;           /* log2 of the true curve's, in the larger of x and u */
     si_places places;
     size_t most_knots;
     si_context settings; /* for the default mode */

@@ -42,6 +42,8 @@ static bool step_with_block(mpfr_ptr end, mpfr_ptr block, si_stepper *stepper, c
     SI_TEMP(factor, prec);
     si_linearize(arguments, all, stepper, chart, si_knot(mesh, i));
     set_length(arguments, mesh, i);
+    if (si_stepper_declines(stepper, chart, arguments))
+        return false;
 
     mpfr_ptr tangents = all + SI_ARG_COUNT; /* by `moved`, by the slope and by H alone */
     if (moved == SI_X)
@@ -72,7 +74,8 @@ static bool plain_step(mpfr_ptr end, si_stepper *stepper, const si_mesh *mesh, s
     SI_TEMPS(arguments, SI_ARG_COUNT, stepper->prec);
     si_linearize(arguments, NULL, stepper, mesh->links[i].chart, si_knot(mesh, i));
     set_length(arguments, mesh, i);
-    return si_step_function(end, stepper->functions, mesh->links[i].chart, arguments);
+    return !si_stepper_declines(stepper, mesh->links[i].chart, arguments) &&
+           si_step_function(end, stepper->functions, mesh->links[i].chart, arguments);
 }
 
 static si_result evaluate(si_work *work, const si_mesh *mesh, size_t i, mpfr_ptr residuals,

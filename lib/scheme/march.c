@@ -55,7 +55,7 @@ static bool runs_wild(const si_march *march)
 static bool evaluate(mpfr_ptr point, si_march *march)
 {
     SI_TEMPS(end, 2, march->stepper->prec);
-    if (march->most_pieces && si_step_pieces(march->chart, march->arguments) > march->most_pieces)
+    if (si_stepper_declines(march->stepper, march->chart, march->arguments))
         return false;
     if (runs_wild(march) ||
         !si_step_function(end, march->stepper->functions, march->chart, march->arguments))
@@ -129,6 +129,39 @@ static bool reaches(const si_march *march, si_field field, mpfr_srcptr goal)
            fmax(si_log2(goal), si_log2(march->anchor)) + 4 - (double)march->stepper->prec;
 }
 
+/* A straight step that turns may pass a value of u and come back. Bisects towards the turn, and
+ * shortens the step to the first point found past the value. */
+static bool reaches_before_turn(si_march *march, mpfr_srcptr value)
+{
+    const mpfr_prec_t prec = march->stepper->prec;
+    const int slope = mpfr_sgn(march->knot + SI_DU);
+    const int way = slope * march->sense;
+    if (march->chart != SI_STRAIGHT || slope * mpfr_sgn(march->next + SI_DU) >= 0 ||
+        mpfr_cmp(value, march->knot + SI_U) * way <= 0)
+        return false;
+    SI_TEMPS(point, SI_KNOT_SIZE, prec);
+    SI_TEMP(x, prec);
+    SI_TEMP(width, prec);
+    SI_TEMP(rest, 63);
+    mpfr_set(x, march->knot + SI_X, MPFR_RNDN);
+    mpfr_sub(width, march->next + SI_X, x, MPFR_RNDN);
+    for (mpfr_prec_t i = 0; i < prec; i++) {
+        const bool before_turn = i == 0 || mpfr_sgn(point + SI_DU) == slope;
+        mpfr_div_2ui(width, width, 1, MPFR_RNDN);
+        (before_turn ? mpfr_add : mpfr_sub)(x, x, width, MPFR_RNDN);
+        if (!point_along(point, march, x))
+            return false;
+        mpfr_sub(rest, value, point + SI_U, MPFR_RNDN);
+        if (mpfr_sgn(rest) * way <= 0) {
+            si_vec_set(march->next, point, SI_KNOT_SIZE);
+            return true;
+        }
+        if (si_log2(rest) > si_log2(point + SI_DU) + si_log2(width) + 2)
+            break; /* the turn is within `width`, and the slope falls on the way */
+    }
+    return false;
+}
+
 si_step_result si_march_try(si_march *march, si_field field, mpfr_srcptr goal)
 {
     const si_field along = si_along(march->chart);
@@ -140,7 +173,7 @@ si_step_result si_march_try(si_march *march, si_field field, mpfr_srcptr goal)
         return point_along(march->next, march, goal) ? SI_STEP_CUT : SI_STEP_FAILED;
     if (!evaluate(march->next, march))
         return SI_STEP_FAILED;
-    if (goal && field != along && reaches(march, field, goal))
+    if (goal && field != along && (reaches(march, field, goal) || reaches_before_turn(march, goal)))
         return point_across(march->next, march, goal) ? SI_STEP_CUT : SI_STEP_FAILED;
     return SI_STEP_WHOLE;
 }

@@ -14,7 +14,6 @@ typedef struct {
     mpfr_ptr arguments;
     mpfr_ptr anchor; /* where this run of steps in one chart began */
     unsigned long run;
-    unsigned long most_pieces; /* of a step function; 0 for its own limit */
 } si_march;
 
 typedef enum {

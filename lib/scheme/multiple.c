@@ -18,6 +18,7 @@ enum {
     SHAPING_BITS = 44,
     NOISE_BITS = 16,
     MOST_ROUNDS = 80,
+    MOST_GROWTH = 4,   /* of the knots: an iterate so much longer than the solution is lost */
     MOST_RECHARTS = 3, /* of a converged mesh: a knot in a jump would change its chart for ever */
     SAMPLES = 2000,
     COARSE_BITS = 11 /* log2 of the knots of a coarse mesh */
@@ -29,6 +30,7 @@ typedef struct {
     si_crew *crew;
     si_mesh *mesh;
     double lost_bits;
+    bool on_trial; /* another start can follow this one */
 } newton;
 
 static void free_steppers(si_crew *crew)
@@ -59,9 +61,11 @@ static si_result set_precision(newton *n, mpfr_prec_t prec, mpfr_prec_t block_pr
     if (!si_mesh_set_prec(n->mesh, prec))
         return si_out_of_memory(n->job->context);
     for (size_t i = 0; i < n->crew->count; i++) {
-        n->crew->works[i].scheme = si_stepper_new(&n->job->form, prec);
-        if (!n->crew->works[i].scheme)
+        si_stepper *const stepper = si_stepper_new(&n->job->form, prec);
+        if (!stepper)
             return si_out_of_memory(n->job->context);
+        stepper->on_trial = n->on_trial;
+        n->crew->works[i].scheme = stepper;
     }
     for (size_t i = 0; i < n->mesh->count; i++)
         si_knot_complete(si_knot(n->mesh, i));
@@ -73,7 +77,8 @@ static si_result set_precision(newton *n, mpfr_prec_t prec, mpfr_prec_t block_pr
 static si_result shape(newton *n, double step_size, mpfr_prec_t block_prec)
 {
     si_job *const job = n->job;
-    const size_t most = (size_t)fmin(8 * (double)n->mesh->count + 1e5, (double)job->most_knots);
+    const double expected = fmax((double)n->mesh->count, exp2(job->length - step_size));
+    const size_t most = (size_t)fmin(MOST_GROWTH * expected + SAMPLES, (double)job->most_knots);
     si_result status = set_precision(n, SHAPING_PREC, block_prec);
     n->crew->bits = SHAPING_BITS;
     bool changed = true;
@@ -230,6 +235,7 @@ static si_result solve_from(newton *n, start from)
 {
     si_mesh_free(n->mesh);
     n->mesh = NULL;
+    n->on_trial = from != OUTLINE;
     si_result status = begin(n, from);
     if (status == SI_OK && (!n->mesh || n->mesh->count < 2))
         return SI_NO_SOLUTION;

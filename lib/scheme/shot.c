@@ -9,8 +9,6 @@
 #include "scheme/trace.h"
 #include "solve/conditions.h"
 
-enum { MOST_PIECES = 512 }; /* no shot is precise enough for more e-folds in one step */
-
 typedef struct {
     si_trace trace;
     si_shot *shot;
@@ -170,10 +168,11 @@ si_result si_shoot(si_shot *shot, si_outcome *outcome, const si_gun *gun, bool k
     shot->closest_gap = INFINITY;
     si_result status = si_trace_init(&f.trace, gun->job, shot->prec, keep_mesh);
     f.trace.stage = "shooting";
-    f.trace.march.most_pieces = MOST_PIECES;
     f.trace.report_points = outcome != NULL;
-    if (status == SI_OK)
+    if (status == SI_OK) {
+        f.trace.march.stepper->on_trial = true;
         status = fly(&f, target);
+    }
     if (status == SI_OK && outcome)
         si_outcome_move(outcome, &f.trace.outcome);
     si_trace_clear(&f.trace);

@@ -137,3 +137,9 @@ void si_linearize(mpfr_ptr arguments, mpfr_ptr tangents, si_stepper *stepper, si
     if (near_zero)
         add_quotient(arguments, tangents, q, slope);
 }
+
+bool si_stepper_declines(const si_stepper *stepper, si_chart chart, mpfr_srcptr arguments)
+{
+    enum { MOST_PIECES = 512 };
+    return stepper->on_trial && si_step_pieces(chart, arguments) > MOST_PIECES;
+}

@@ -12,6 +12,7 @@ typedef struct {
     si_functions *functions;
     si_quotient *quotient;
     si_jet *inverse, *straight, *near_zero; /* A, B, E, G and their derivatives */
+    bool on_trial;                          /* its knots may be far from any solution */
 } si_stepper;
 
 si_stepper *si_stepper_new(const si_form *form, mpfr_prec_t prec); /* NULL if out of memory */
@@ -27,5 +28,7 @@ static inline si_field si_slope_field(si_chart chart)
  * to u and to the chart's slope, again but for H. */
 void si_linearize(mpfr_ptr arguments, mpfr_ptr tangents, si_stepper *stepper, si_chart chart,
                   mpfr_srcptr knot);
+/* Whether a trial step spans so many e-folds that it is lost, and not worth the time to sum. */
+bool si_stepper_declines(const si_stepper *stepper, si_chart chart, mpfr_srcptr arguments);
 
 #endif

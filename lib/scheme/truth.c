@@ -39,7 +39,8 @@ si_result si_truth_survey(si_job *job, bool stored)
     si_result status = si_outline_truth(&curve, job, SURVEY_SAMPLES);
     if (status == SI_OK) {
         set_range(job, curve);
-        status = si_job_limit_knots(job, si_curve_size(curve), stored);
+        job->length = si_curve_size(curve);
+        status = si_job_limit_knots(job, job->length, stored);
     }
     si_mesh_free(curve);
     return status;
@@ -125,10 +126,32 @@ static si_result measure(si_solution *solution, si_job *job)
     return status;
 }
 
+/* Whether an error in this field is half its largest value or more, and is not just rounding. */
+static bool is_swamped(const si_solution *solution, const si_job *job, si_field field)
+{
+    const double limit = fmax(job->best.largest[field] - 1, -(double)job->settings.precision / 2);
+    for (size_t point = 0; point < solution->point_count; point++)
+        if (si_log2(si_point_distance(solution, point, field)) > limit)
+            return true;
+    return false;
+}
+
+static void remark_on_coarse_step(const si_solution *solution, const si_job *job)
+{
+    si_context *const context = job->context;
+    const bool in_value = is_swamped(solution, job, SI_U);
+    if (in_value || is_swamped(solution, job, SI_DU))
+        si_remark(context, "%sthe error in %s%s is as large as its values; try a smaller step",
+                  context->message[0] ? "\n" : "", si_problem_name(job->problem, SI_U),
+                  in_value ? "" : "'");
+}
+
 si_result si_truth_finish(si_solution **solution, si_job *job)
 {
     const si_result status = si_job_finish(solution, job);
     const si_result measured = *solution ? measure(*solution, job) : SI_OK;
+    if (*solution && measured == SI_OK && job->context->guard < 0)
+        remark_on_coarse_step(*solution, job);
     if (measured == SI_OK)
         return status;
     si_solution_free(*solution);
