@@ -62,6 +62,7 @@ lib_sources += \
 	lib/solve/solution.h \
 	lib/solve/start.c \
 	lib/solve/start.h \
+	lib/solve/steep_guess.c \
 	lib/solve/survey.c \
 	lib/solve/survey.h \
 	lib/solve/system.c \

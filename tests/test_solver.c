@@ -101,6 +101,10 @@ static const struct {
     {"1e-2*u'' + 2*x*u' = 0; u(-1) = -erf(10); u(1) = erf(10)",
      "0.05",
      {"20/sqrt(pi)*exp(-100)", "erf(0.5)", "20/sqrt(pi)*exp(-100)"}},
+    /* a front whose place hangs on terms of size 1e-86 */
+    {"k = 50; u'' = 2*k^2*(u^3 - u); u(-1) = -tanh(k); u(1) = tanh(k)",
+     "0.01",
+     {"k/cosh(k)^2", "tanh(0.5)", "k/cosh(k)^2"}},
     /* three hundred oscillations */
     {"u'' = -2000^2*u; u(0) = 0; u(1) = sin(2000)", "0.3", {"2000", "sin(600)", "2000*cos(2000)"}},
     /* singular ends */
@@ -137,6 +141,27 @@ START_TEST(a_guess_picks_the_solution)
     ck_assert_int_eq(si_set_guess(s.context, guesses[_i]), SI_OK);
     solving_expect(&s, SI_OK);
     solving_check(&s, 0, SI_DU, _i ? "3" : "1");
+    solving_end(&s);
+}
+END_TEST
+
+/* u = 2 log(cosh(12)/cosh(24 (x - 1/2))) has a corner, and the guess is too round for Newton. */
+START_TEST(a_poor_guess_still_picks_the_solution_near_it)
+{
+    solving s = solving_begin(
+        "u'' = -2*(24/cosh(12))^2*exp(u); u(0) = 0; u(1) = 0; guess u = 100*x*(1 - x)", 120, NULL);
+    solving_expect(&s, SI_OK);
+    solving_check(&s, 0, SI_DU, "48*tanh(12)");
+    solving_end(&s);
+}
+END_TEST
+
+START_TEST(an_infinite_slope_gets_no_digit_and_no_bound)
+{
+    solving s = solving_begin("u'' + u'/(2*x) = 0; u(0) = 0; u(1) = 1", 50, "0.5");
+    solving_expect(&s, SI_FEWER_DIGITS);
+    ck_assert(mpfr_inf_p(si_point_error(s.solution, 0, SI_DU)));
+    solving_check(&s, 1, SI_U, "sqrt(0.5)");
     solving_end(&s);
 }
 END_TEST
@@ -223,6 +248,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, threads_change_no_bit);
     tcase_add_loop_test(tests, closed_forms, 0, TEST_COUNT(CLOSED_FORMS));
     tcase_add_loop_test(tests, a_guess_picks_the_solution, 0, 2);
+    tcase_add_test(tests, a_poor_guess_still_picks_the_solution_near_it);
+    tcase_add_test(tests, an_infinite_slope_gets_no_digit_and_no_bound);
     tcase_add_loop_test(tests, failures_say_why, 0, TEST_COUNT(FAILURES));
     tcase_add_test(tests, too_few_guard_bits_cost_digits_but_give_no_wrong_one);
     tcase_add_loop_test(tests, initial_value_problems, 0, TEST_COUNT(MARCHES));

@@ -50,16 +50,8 @@ static si_result enter(path *p, double size, const si_effort *effort)
 static si_result straighten(path *p)
 {
     enum { STEEPEST_BITS = 64 };
-    si_mesh *const mesh = p->attempt->mesh;
-    const si_sizes sizes = si_mesh_sizes(mesh);
     p->inverse = false;
-    for (size_t i = 0; i < mesh->count; i++)
-        if (si_log2(si_knot(mesh, i) + SI_DU) > sizes.du + STEEPEST_BITS)
-            return SI_OK;
-    si_plan *const plans = si_plans_new(mesh);
-    for (size_t i = 0; plans && i + 1 < mesh->count; i++)
-        plans[i].chart = SI_STRAIGHT;
-    return si_remesh(NULL, p->family, mesh, plans);
+    return si_rough_straighten(NULL, p->family, p->attempt->mesh, STEEPEST_BITS);
 }
 
 static si_result stall(const path *p)

@@ -115,7 +115,10 @@ static void review_value(review *r, size_t point, si_field field)
                                        distinct ? floor((bits - 2) * log10(2) - 0.1) : 0);
     if (r->solution) {
         mpfr_set(r->solution->values + i, value, MPFR_RNDN);
-        si_set_log2(r->solution->errors + i, error);
+        /* A slope that grows with every level may be infinite. */
+        const bool unbounded =
+            r->fine->rough_end && !distinct && size > r->bounds[field] + precision;
+        si_set_log2(r->solution->errors + i, unbounded ? INFINITY : error);
     }
 }
 

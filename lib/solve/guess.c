@@ -136,6 +136,16 @@ static bool stretch(si_mesh *mesh, mpfr_srcptr ends, mpfr_srcptr knots, size_t c
     return true;
 }
 
+/* log2 of the factor by which the steeper tangent overshoots the other knot. A cubic swings wide
+ * of an exponential tail where that is large. */
+static double overshoot(const si_mesh *mesh, size_t from, size_t to, const si_sizes *sizes)
+{
+    const double slope =
+        fmax(si_log2(si_knot(mesh, from) + SI_DU), si_log2(si_knot(mesh, to) + SI_DU));
+    return slope + si_mesh_gap(mesh, from, to, SI_X) -
+           fmax(si_mesh_gap(mesh, from, to, SI_U), sizes->du + sizes->x - SI_ROUGH_BITS);
+}
+
 /* How far apart two knots are, where 1 is as far as one link should go. */
 static double separation(const si_mesh *mesh, size_t from, size_t to, const si_sizes *sizes)
 {
@@ -145,7 +155,8 @@ static double separation(const si_mesh *mesh, size_t from, size_t to, const si_s
     const double slope = fmax(fmin(si_log2(first), si_log2(second)), sizes->du);
     const double by_slope = mesh->links[from].chart == SI_INVERSE
                                 ? fabs(si_log2(first) - si_log2(second)) / (1 + slope - sizes->du)
-                                : exp2(si_mesh_gap(mesh, from, to, SI_DU) - slope);
+                                : exp2(fmax(si_mesh_gap(mesh, from, to, SI_DU) - slope,
+                                            overshoot(mesh, from, to, sizes) - 2));
     return fmax(exp2(si_mesh_gap(mesh, from, to, SI_X) - sizes->x + 3), fmax(by_u, by_slope));
 }
 
@@ -156,6 +167,7 @@ static bool thin(si_mesh *mesh)
     if (!plans)
         return false;
     si_plan_charts(plans, mesh);
+    si_plan_junctions(plans, mesh);
     for (size_t i = 0; i + 1 < mesh->count; i++)
         mesh->links[i].chart = plans[i].chart;
     const si_sizes sizes = si_mesh_sizes(mesh);
@@ -166,8 +178,8 @@ static bool thin(si_mesh *mesh)
                                             si_knot(mesh, kept) + si_along(chart));
         mesh->links[kept].chart = chart;
         const bool last = i + 1 == mesh->count;
-        if (distinct &&
-            (last || plans[i].chart != chart || separation(mesh, kept, i + 1, &sizes) > 1))
+        if (distinct && (last || plans[i].chart != chart ||
+                         (!plans[i - 1].joined && separation(mesh, kept, i + 1, &sizes) > 1)))
             kept++;
         else if (!last)
             continue;
@@ -182,7 +194,12 @@ si_result si_guess_knots(si_mesh **mesh, si_model *model, mpfr_srcptr knots, siz
 {
     mpfr_ptr ends = interval_of(model, 2 * SI_ROUGH_PREC);
     *mesh = ends ? si_mesh_new(count, mpfr_get_prec(ends)) : NULL;
-    const bool ok = *mesh && stretch(*mesh, ends, knots, count) && thin(*mesh);
+    bool ok = *mesh && stretch(*mesh, ends, knots, count) && thin(*mesh);
+    if (ok) { /* the levels would inherit the bits that only told dropped knots apart */
+        const mpfr_prec_t prec =
+            si_round_prec(fmin(si_mesh_position_bits(*mesh), SI_MAX_GUARD) + 96);
+        ok = prec >= (*mesh)->prec || si_mesh_set_prec(*mesh, prec);
+    }
     si_vec_free(ends);
     return ok ? SI_OK : si_out_of_memory(model->context);
 }

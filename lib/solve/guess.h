@@ -9,5 +9,8 @@
 si_result si_guess_formula(si_mesh **mesh, si_model *model, si_node formula);
 /* The curve through quadruples, stretched to the interval, without the knots that add little. */
 si_result si_guess_knots(si_mesh **mesh, si_model *model, mpfr_srcptr knots, size_t count);
+/* Gives the inverse links at the ends the slopes that the equation implies, if theirs are far off.
+ * The crew must be prepared for the mesh. */
+void si_guess_mend_slopes(const si_model *model, si_mesh *mesh);
 
 #endif

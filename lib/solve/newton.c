@@ -333,6 +333,9 @@ static si_result iterate_whole(si_newton_report *report, si_system *system)
             report->first_bits = bits;
         gain = fresh ? gain : fmin(gain, bits - before);
         setbacks += !first && !(bits > before + 1);
+        if (gain < 0 && bits >= system->crew->bits) /* the step is noise, and would do harm */
+            return SI_OK;
+
         take_whole_step(system);
         if (bits == INFINITY || bits + gain >= system->crew->bits)
             return SI_OK;

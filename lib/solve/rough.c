@@ -148,6 +148,18 @@ si_result si_rough_adapt(bool *changed, si_model *model, si_mesh *mesh, bool inv
     return status;
 }
 
+si_result si_rough_straighten(bool *changed, si_model *model, si_mesh *mesh, double steepest)
+{
+    const si_sizes sizes = si_mesh_sizes(mesh);
+    bool too_steep = false;
+    for (size_t i = 0; i < mesh->count; i++)
+        too_steep |= si_log2(si_knot(mesh, i) + SI_DU) > sizes.du + steepest;
+    si_plan *const plans = si_plans_new(mesh);
+    for (size_t i = 0; plans && !too_steep && i + 1 < mesh->count; i++)
+        plans[i].chart = SI_STRAIGHT;
+    return si_remesh(changed, model, mesh, plans);
+}
+
 static bool is_passable(const si_mesh *mesh)
 {
     const double stiff = 32;

@@ -27,6 +27,8 @@ si_result si_rough_solve(si_newton_report *report, si_model *model, si_mesh *mes
 si_result si_rough_inspect(si_model *model, si_mesh *mesh);
 /* One round of refinement for an inspected curve; with `tidy`, of coarsening too. */
 si_result si_rough_adapt(bool *changed, si_model *model, si_mesh *mesh, bool inverse, bool tidy);
+/* Puts every link in the straight chart, unless a slope is over 2^steepest times the usual. */
+si_result si_rough_straighten(bool *changed, si_model *model, si_mesh *mesh, double steepest);
 /* Cuts around narrow features of f until none is left. */
 si_result si_rough_find_features(bool *changed, si_model *model, si_mesh *mesh, bool x_only);
 

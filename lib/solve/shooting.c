@@ -7,7 +7,7 @@
 #include "solve/march.h"
 #include "solve/start.h"
 
-enum { SHOT_BITS = 48, MOST_STEPS = 3000, MOST_TOTAL_STEPS = 60000 };
+enum { SHOT_BITS = 48, MOST_STEPS = 3000 };
 
 typedef struct {
     si_attempt *attempt;
@@ -17,7 +17,7 @@ typedef struct {
     double unit; /* log2 of the size expected of the free value */
     si_mesh *mesh;
     si_ending ending;
-    size_t shots, steps;
+    size_t shots, steps, most_steps;
 } gun;
 
 /* The free value is 2^unit sinh(aim), so that bisection finds its exponent first. Sets *miss to the
@@ -63,8 +63,7 @@ static si_result pursue(gun *g, double low, double high, int low_miss)
     si_mesh *arrived = NULL;
     si_result status = SI_OK;
     int miss = low_miss;
-    for (int k = 0; status == SI_OK && miss != 0 && k < HALVINGS && g->steps < MOST_TOTAL_STEPS;
-         k++) {
+    for (int k = 0; status == SI_OK && miss != 0 && k < HALVINGS && g->steps < g->most_steps; k++) {
         const double middle = (low + high) / 2;
         status = shoot(&miss, g, middle);
         *(miss == low_miss ? &low : &high) = middle;
@@ -87,23 +86,22 @@ static si_result pursue(gun *g, double low, double high, int low_miss)
     return status;
 }
 
-/* Outwards from zero on both sides, in steps that lengthen. */
-static si_result sweep(gun *g)
+/* Outwards from the centre on both sides, in steps that lengthen. */
+static si_result sweep(gun *g, double centre, int steps)
 {
-    enum { STEPS = 40 };
     int misses[2] = {0, 0};
-    si_result status = shoot(misses, g, 0);
+    si_result status = shoot(misses, g, centre);
     misses[1] = misses[0];
     double aim = 0;
-    for (int k = 0; status == SI_OK && k < STEPS && g->steps < MOST_TOTAL_STEPS; k++) {
+    for (int k = 0; status == SI_OK && k < steps && g->steps < g->most_steps; k++) {
         const double next = aim + 0.125 + aim / 12;
         for (int side = 0; status == SI_OK && side < 2; side++) {
             const int sign = side ? -1 : 1;
             const int before = misses[side];
-            status = shoot(misses + side, g, sign * next);
+            status = shoot(misses + side, g, centre + sign * next);
             if (status != SI_OK || before * misses[side] >= 0)
                 continue;
-            status = pursue(g, sign * aim, sign * next, before);
+            status = pursue(g, centre + sign * aim, centre + sign * next, before);
             if (status != SI_NO_SOLUTION)
                 return status;
             status = SI_OK;
@@ -116,8 +114,17 @@ static si_result sweep(gun *g)
                                  g->shots);
 }
 
-si_result si_try_shooting(si_attempt *attempt)
+/* The aim that gives the free value of the attempt's mesh. */
+static double aim_of(const gun *g)
 {
+    mpfr_srcptr value = g->attempt->mesh->knots + g->free;
+    const double size = fmin(si_log2(value) - trunc(g->unit), 900);
+    return asinh(mpfr_signbit(value) ? -exp2(size) : exp2(size));
+}
+
+si_result si_try_shooting(si_attempt *attempt, bool nearby)
+{
+    enum { FAR_AIMS = 40, FAR_STEPS = 60000, NEAR_AIMS = 6, NEAR_STEPS = 10000 };
     si_problem *const problem = attempt->model->problem;
     si_tape *const tape = problem->tape;
     const si_mesh *const line = attempt->mesh;
@@ -131,6 +138,7 @@ si_result si_try_shooting(si_attempt *attempt)
                                    problem->conditions[0].residual, aimed),
              .free = slope_is_bound ? SI_U : SI_DU,
              .ends = si_vec_new(2, line->prec),
+             .most_steps = nearby ? NEAR_STEPS : FAR_STEPS,
              .unit = slope_is_bound ? sizes.u : sizes.u - sizes.x};
     si_result status = g.model && g.ends ? SI_OK : si_out_of_memory(attempt->model->context);
     if (status == SI_OK) {
@@ -139,7 +147,7 @@ si_result si_try_shooting(si_attempt *attempt)
         g.model->equation.left_conditions = 2;
         g.model->crew->stage = "shooting";
         g.model->crew->bits = SHOT_BITS;
-        status = sweep(&g);
+        status = nearby ? sweep(&g, aim_of(&g), NEAR_AIMS) : sweep(&g, 0, FAR_AIMS);
     }
     si_mesh_free(g.mesh);
     si_vec_free(g.ends);

@@ -63,7 +63,7 @@ si_result si_try_newton(si_attempt *attempt)
                                     : status;
 }
 
-typedef enum { NEWTON, STRENGTH, AMPLITUDE, RELAXATION, SHOOTING } way;
+typedef enum { NEWTON, STRENGTH, AMPLITUDE, RELAXATION, SHOOTING, NEAR_SHOOTING } way;
 
 typedef struct {
     si_attempt attempt;
@@ -97,7 +97,9 @@ static si_result try_way(search *s, way how, si_node curve, const char *name)
     const double size = how == STRENGTH || how == RELAXATION
                             ? si_survey_stiffness(attempt->model, attempt->mesh)
                             : 0;
-    if (how == NEWTON || size == INFINITY)
+    if (how == NEWTON && si_survey_is_far_up(attempt->model, attempt->mesh))
+        status = si_attempt_fail(attempt, "an exponential in the equation was far too large there");
+    else if (how == NEWTON || size == INFINITY)
         status = si_try_newton(attempt);
     else if (how == STRENGTH)
         status = si_try_strength(attempt, fmin(0, -size));
@@ -106,12 +108,52 @@ static si_result try_way(search *s, way how, si_node curve, const char *name)
     else if (how == RELAXATION)
         status = si_try_relaxation(attempt, fmax(size, 0) + 3 - 2 * si_mesh_sizes(attempt->mesh).x);
     else
-        status = si_try_shooting(attempt);
+        status = si_try_shooting(attempt, how == NEAR_SHOOTING);
     if (status == SI_OK)
         status = confirm(attempt);
     const size_t used = strlen(s->log);
     if (status == SI_NO_SOLUTION && name)
         (void)snprintf(s->log + used, sizeof s->log - used, "\n  %s: %s", name, attempt->outcome);
+    return status;
+}
+
+static si_result restore(search *s, const si_mesh *guess)
+{
+    si_mesh_free(s->attempt.mesh);
+    s->attempt.mesh = si_mesh_copy(guess, guess->prec);
+    return s->attempt.mesh ? si_model_fit(s->attempt.model, s->attempt.mesh, 0)
+                           : si_out_of_memory(s->attempt.model->context);
+}
+
+/* In the inverse chart, a knot at the junction cannot move past its neighbour, nor u' change sign;
+ * so a guess that fails there gets a second try in the straight chart. */
+static si_result try_straightened(search *s)
+{
+    enum { STEEPEST_BITS = 24 }; /* beyond which a cubic in x cannot follow the guess */
+    bool changed = false;
+    const si_result status =
+        si_rough_straighten(&changed, s->attempt.model, s->attempt.mesh, STEEPEST_BITS);
+    if (status != SI_OK)
+        return status;
+    return changed ? try_way(s, NEWTON, SI_NO_NODE, NULL) : SI_NO_SOLUTION;
+}
+
+static si_result follow_guess(search *s)
+{
+    si_mesh *const guess = s->attempt.mesh;
+    s->attempt.mesh = NULL;
+    si_result status = SI_NO_SOLUTION;
+    for (int k = 0; k < 3 && status == SI_NO_SOLUTION; k++) {
+        status = restore(s, guess);
+        if (status != SI_OK)
+            break;
+        if (k == 0)
+            si_guess_mend_slopes(s->attempt.model, s->attempt.mesh);
+        status = k == 0   ? try_way(s, NEWTON, SI_NO_NODE, "Newton's method from the guess")
+                 : k == 1 ? try_straightened(s)
+                          : try_way(s, NEAR_SHOOTING, SI_NO_NODE, "shooting near the guess");
+    }
+    si_mesh_free(guess);
     return status;
 }
 
@@ -139,7 +181,7 @@ static si_result try_guess(bool *tried, search *s)
         *tried = false;
         return status == SI_OK ? SI_NO_SOLUTION : status;
     }
-    return try_way(s, NEWTON, SI_NO_NODE, "Newton's method from the guess");
+    return follow_guess(s);
 }
 
 static bool has_singular_end(si_model *model, const si_mesh *mesh)

@@ -25,8 +25,9 @@ si_result si_try_strength(si_attempt *attempt, double size);
 si_result si_try_amplitude(si_attempt *attempt, si_node level);
 /* u_t = u'' - f from the attempt's mesh until it is steady; `size` is log2 of f_u there. */
 si_result si_try_relaxation(si_attempt *attempt, double size);
-/* A search for the free value at the left end, by marching. */
-si_result si_try_shooting(si_attempt *attempt);
+/* A search for the free value at the left end, by marching: over all sizes or, if `nearby`, within
+ * a factor of about 2.5 of the mesh's own. */
+si_result si_try_shooting(si_attempt *attempt, bool nearby);
 
 /* Sets the outcome, with mpfr_printf's formats, and returns SI_NO_SOLUTION. */
 si_result si_attempt_fail(si_attempt *attempt, const char *format, ...);

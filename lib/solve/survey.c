@@ -112,6 +112,29 @@ si_node si_survey_level(double *stiffness, const si_model *model, const si_mesh 
     return node_of(model->problem->tape, level);
 }
 
+bool si_survey_is_far_up(const si_model *model, const si_mesh *mesh)
+{
+    enum { ABSURD_BITS = 80, EXPONENT_BITS = 5 };
+    const double size = si_mesh_sizes(mesh).u;
+    SI_TEMPS(inputs, SI_IN_PARAMETER + 1, mesh->prec);
+    SI_TEMP(bend, mesh->prec);
+    for (size_t k = 0; k < 2 * (mesh->count - 1); k++) {
+        const size_t i = k / 2;
+        if (mesh->links[i].chart == SI_INVERSE)
+            continue;
+        si_chart_enter(inputs, si_knot(mesh, i + k % 2), SI_STRAIGHT);
+        const si_jet *const terms = si_model_terms(model, si_knot(mesh, i + k % 2));
+        const double f = si_log2(si_jet_output(terms, SI_G));
+        const double f_u = si_log2(si_jet_output(terms, SI_G_Y));
+        if (!isfinite(f) || f + 2 * si_mesh_gap(mesh, i, i + 1, SI_X) < size + ABSURD_BITS)
+            continue;
+        si_tape_evaluate(bend, model->problem->tape, model->bend, inputs);
+        if (fmin(f_u - f, si_log2(bend) - f_u) + size > EXPONENT_BITS)
+            return true;
+    }
+    return false;
+}
+
 bool si_survey_overflows(const si_model *model, const si_mesh *mesh)
 {
     for (size_t side = 0; side < 2; side++) {

@@ -13,6 +13,9 @@ double si_survey_stiffness(const si_model *model, const si_mesh *mesh);
 /* The constant, from zero and the range of the mesh, on which f is least stiff at the mesh's
  * slope; and that stiffness. */
 si_node si_survey_level(double *stiffness, const si_model *model, const si_mesh *mesh);
+/* Whether an exponential of u makes f absurdly large on a straight link. Newton's method would
+ * bring it down by one power of e in each costly step. */
+bool si_survey_is_far_up(const si_model *model, const si_mesh *mesh);
 /* Whether f, at an end of the mesh, is beyond the range of numbers. */
 bool si_survey_overflows(const si_model *model, const si_mesh *mesh);
 

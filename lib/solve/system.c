@@ -177,10 +177,23 @@ static void set_noise(mpfr_ptr noise, double size, uint64_t *state)
     mpfr_setsign(noise, noise, (*state >> 63U) != 0, MPFR_RNDN);
 }
 
+/* Towards a singular end, a bounded solution may be as steep as its size over the distance. */
+static double usual_slope(const si_mesh *mesh, const si_sizes *sizes, size_t knot)
+{
+    const size_t last = mesh->count - 1;
+    double distance = sizes->x;
+    if (mesh->links[0].state && mesh->links[0].state->singular)
+        distance = si_mesh_gap(mesh, 0, knot + (knot == 0), SI_X);
+    if (mesh->links[last - 1].state && mesh->links[last - 1].state->singular)
+        distance = fmin(distance, si_mesh_gap(mesh, knot - (knot == last), last, SI_X));
+    return isfinite(distance) ? sizes->du + sizes->x - distance : sizes->du;
+}
+
 static double usual_size(const si_system *system, const si_sizes *sizes, size_t i)
 {
-    const bool is_x = i % 2 == 0 && si_mesh_free_field(system->mesh, i / 2) == SI_X;
-    return is_x ? -INFINITY : i % 2 ? sizes->du : sizes->u;
+    if (i % 2)
+        return usual_slope(system->mesh, sizes, i / 2);
+    return si_mesh_free_field(system->mesh, i / 2) == SI_X ? -INFINITY : sizes->u;
 }
 
 double si_system_add_noise(double *plain_bits, si_system *system, const si_sizes *sizes)
