@@ -92,14 +92,17 @@ static char *read_row(const char **cells, int count, const char *path, int row)
 {
     char *const text = test_read_file(NULL, path);
     char *rest = text;
-    for (int i = 0; i < (row + 2) * count; i++)
-        cells[i % count] = strtok_r(i ? NULL : text, "\t\n", &rest);
+    (void)strtok_r(text, "\n", &rest); /* the headings */
+    for (int i = 0; i < row; i++)
+        (void)strtok_r(NULL, "\n", &rest);
+    for (int i = 0; i < count; i++)
+        cells[i] = strtok_r(NULL, "\t\n", &rest);
     return text;
 }
 
 START_TEST(marches_match_a_literal_implementation)
 {
-    const char *c[10];
+    const char *c[10] = {0};
     char *const text = read_row(c, 10, "data/reference/scheme-ivp.tsv", _i);
     pose_troesch(c[0], 200);
     ck_assert_int_eq(try_march(c[2], c[1], SI_U, "1"), SI_OK);
@@ -118,7 +121,7 @@ END_TEST
 
 START_TEST(single_shooting_matches_a_literal_implementation)
 {
-    const char *c[5];
+    const char *c[5] = {0};
     char *const text = read_row(c, 5, "data/reference/scheme-bvp.tsv", _i);
     pose_troesch(c[0], 200);
     solve(c[1], SI_SINGLE);

@@ -1,5 +1,6 @@
 /* The studies: the paper's tables, convergence, and the theorems' bounds. */
 #include <math.h>
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -60,13 +61,15 @@ static void assert_copy_is_fresh(const char *name)
     char *const text = test_read_file(NULL, path);
     const char *next = text;
     const size_t columns = si_table_columns(table);
-    for (size_t i = 0; i < (si_table_rows(table) + 1) * columns; i++) {
-        const char *const fresh = i < columns ? si_table_heading(table, i)
-                                              : si_table_cell(table, i / columns - 1, i % columns);
-        const size_t length = strcspn(next, ",\n");
-        ck_assert_msg(next[length] && length == strlen(fresh) && !strncmp(next, fresh, length),
-                      "%s is stale in line %zu: run make tables", path, i / columns + 1);
-        next += length + 1;
+    for (size_t line = 0; line <= si_table_rows(table); line++) {
+        for (size_t i = 0; i < columns; i++) {
+            const char *const fresh =
+                line ? si_table_cell(table, line - 1, i) : si_table_heading(table, i);
+            const size_t length = strcspn(next, ",\n");
+            ck_assert_msg(next[length] && length == strlen(fresh) && !strncmp(next, fresh, length),
+                          "%s is stale in line %zu: run make tables", path, line + 1);
+            next += length + 1;
+        }
     }
     ck_assert_str_eq(next, "");
     free(text);
@@ -97,14 +100,33 @@ START_TEST(initial_value_tables_match_the_paper)
 }
 END_TEST
 
+/* A table, a column, and a cell that it must have. */
+static const char *const BOUNDARY_TABLES[][3] = {
+    {"initial-slopes", "check", "MISPRINT for 1.648773188e-08"},
+    {"final-slopes", "check", "MISPRINT for 12.10049546"},
+    {"inner-values", "check", "MISPRINT for 2.659020682593e-03"},
+    {"refinement", "computed", "19761"}};
+
 START_TEST(boundary_value_tables_match_in_size)
 {
-    compute(_i ? "refinement" : "inner-values");
-    for (size_t row = 0; row < si_table_rows(table); row++)
+    const char *const *const c = BOUNDARY_TABLES[_i];
+    bool found = false;
+    compute(c[0]);
+    for (size_t row = 0; row < si_table_rows(table); row++) {
         if (cell(row, "computed")[0])
             ck_assert_str_ne(cell(row, "check"), "DIFFERS");
-    ck_assert_str_eq(cell(_i ? 7 : 16, _i ? "computed" : "check"),
-                     _i ? "19761" : "MISPRINT for 2.659020682593e-03");
+        found |= strcmp(cell(row, c[1]), c[2]) == 0;
+    }
+    ck_assert_msg(found, "no \"%s\" in %s", c[2], c[0]);
+}
+END_TEST
+
+START_TEST(our_table_matches_the_closed_form)
+{
+    compute("troesch");
+    ck_assert_uint_eq(si_table_rows(table), 103);
+    for (size_t row = 0; row < 103; row++)
+        ck_assert_str_eq(cell(row, "check"), "ok");
 }
 END_TEST
 
@@ -218,7 +240,8 @@ Suite *test_suite(void)
     TCase *const tests = tcase_create("studies");
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_loop_test(tests, initial_value_tables_match_the_paper, 0, 2);
-    tcase_add_loop_test(tests, boundary_value_tables_match_in_size, 0, 2);
+    tcase_add_loop_test(tests, boundary_value_tables_match_in_size, 0, 4);
+    tcase_add_test(tests, our_table_matches_the_closed_form);
     tcase_add_test(tests, the_worked_example_has_its_slips);
     tcase_add_test(tests, an_unknown_table_is_refused);
     tcase_add_loop_test(tests, convergence_is_of_second_order, 0, 2);
