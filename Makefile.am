@@ -13,7 +13,7 @@ EXTRA_PROGRAMS =
 TESTS =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = bootstrap
+EXTRA_DIST = README.md bootstrap
 PHONY_TARGETS =
 
 # Every object, compiled once. The command and the tests link this archive, so they are real

@@ -6,7 +6,7 @@
 #include "harness.h"
 #include "shell.h"
 
-static const char *const pages[] = {"docs/command.md"};
+static const char *const pages[] = {"README.md", "docs/command.md"};
 
 static bool starts_with(const char *text, const char *start)
 {

@@ -64,7 +64,8 @@ typedef struct {
     bool verbose, failed;
 } bench;
 
-static measurement run(bench *b, const char *problem, const char *options, int jobs, double seconds)
+static measurement run(bench *b, const row *r, const char *problem, const char *options, int jobs,
+                       double seconds)
 {
     strings arguments = {0};
     strings_take(&arguments, text_copy(b->program));
@@ -75,7 +76,7 @@ static measurement run(bench *b, const char *problem, const char *options, int j
     for (char *word = strtok_r(words, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
         strings_take(&arguments, text_copy(word));
     strings_take(&arguments, NULL);
-    const measurement m = measure_process(arguments.items, seconds);
+    const measurement m = measure_process(arguments.items, seconds, r->bits);
     b->failed |= m.status != 0;
     free(words);
     strings_clear(&arguments);
@@ -83,18 +84,18 @@ static measurement run(bench *b, const char *problem, const char *options, int j
 }
 
 /* Leaves the line open for a verdict. */
-static void put_costs(const char *name, const char *job, measurement m, double unit)
+static void put_costs(const char *name, const char *job, measurement m)
 {
     put(stdout, "%-14s%-38s%9.4f%9.4f%7.1f%8.1f%10.3f", name, job, m.cpu, m.wall, m.megabytes,
-        1e9 * unit, 1e-6 * m.cpu / unit);
+        1e9 * m.unit, m.millions);
     if (m.status != 0)
         put(stdout, "  FAILED with status %d", m.status);
 }
 
-static void put_verdict(measurement m, double unit, double millions, double megabytes)
+static void put_verdict(measurement m, double millions, double megabytes)
 {
     if (millions > 0 && m.status == 0) {
-        const bool met = m.cpu <= 1e6 * millions * unit && (!megabytes || m.megabytes < megabytes);
+        const bool met = m.millions <= millions && (!megabytes || m.megabytes < megabytes);
         put(stdout, "  %g", millions);
         if (megabytes > 0)
             put(stdout, " and %g MB", megabytes);
@@ -105,23 +106,21 @@ static void put_verdict(measurement m, double unit, double millions, double mega
 
 static void run_one_job(bench *b, const row *r)
 {
-    const double unit = measure_multiplication(r->bits);
-    const measurement m = run(b, r->problem, r->options, 1, seconds_a_row);
+    const measurement m = run(b, r, r->problem, r->options, 1, seconds_a_row);
     char *const job =
         text_printf("%s%s%s", r->problem ? r->problem : "", r->problem ? " " : "", r->options);
-    put_costs(r->name, job, m, unit);
-    put_verdict(m, unit, r->millions, r->megabytes);
+    put_costs(r->name, job, m);
+    put_verdict(m, r->millions, r->megabytes);
     free(job);
 }
 
 static void run_two_threads(bench *b, const row *r)
 {
-    const double unit = measure_multiplication(r->bits);
-    const measurement one = run(b, r->problem, r->options, 1, seconds_a_row);
-    put_costs(r->name, r->options, one, unit);
+    const measurement one = run(b, r, r->problem, r->options, 1, seconds_a_row);
+    put_costs(r->name, r->options, one);
     put(stdout, "\n");
-    const measurement two = run(b, r->problem, r->options, 2, seconds_a_row);
-    put_costs("", "  with --jobs 2", two, unit);
+    const measurement two = run(b, r, r->problem, r->options, 2, seconds_a_row);
+    put_costs("", "  with --jobs 2", two);
     const bool same = one.digest == two.digest;
     const double speed_up = one.wall / two.wall;
     b->failed |= !same;
@@ -145,25 +144,24 @@ static bool read_case(reference_case *c, FILE *table)
 
 static void run_reference_problems(bench *b, const row *r, FILE *table)
 {
-    const double unit = measure_multiplication(r->bits);
     measurement *runs = NULL;
     measurement slowest = {0};
     size_t count = 0, failures = 0;
     char name[160], slowest_name[sizeof name + 16] = "";
     for (reference_case c; read_case(&c, table); count++) {
         char *const options = text_printf("%s --set eps=%s --at %s", r->options, c.eps, c.x);
-        const measurement m = run(b, c.problem, options, 1, seconds_a_problem);
+        const measurement m = run(b, r, c.problem, options, 1, seconds_a_problem);
         free(options);
         runs = grow(runs, count, sizeof *runs);
         runs[count] = m;
         failures += m.status != 0;
         (void)snprintf(name, sizeof name, "%s eps=%s", c.problem, c.eps);
-        if (m.cpu >= slowest.cpu) {
+        if (m.millions >= slowest.millions) {
             slowest = m;
             (void)snprintf(slowest_name, sizeof slowest_name, "slowest: %s", name);
         }
         if (b->verbose || m.status != 0) {
-            put_costs(r->name, name, m, unit);
+            put_costs(r->name, name, m);
             put(stdout, "\n");
         }
     }
@@ -171,10 +169,10 @@ static void run_reference_problems(bench *b, const row *r, FILE *table)
         return;
     const measurement median = measure_median(runs, count);
     (void)snprintf(name, sizeof name, "median of %zu, %zu solved", count, count - failures);
-    put_costs(r->name, name, median, unit);
-    put_verdict(median, unit, failures ? 0 : r->millions, 0);
-    put_costs("", slowest_name, slowest, unit);
-    put_verdict(slowest, unit, failures ? 0 : slowest_problem_millions, 0);
+    put_costs(r->name, name, median);
+    put_verdict(median, failures ? 0 : r->millions, 0);
+    put_costs("", slowest_name, slowest);
+    put_verdict(slowest, failures ? 0 : slowest_problem_millions, 0);
     free(runs);
 }
 
@@ -206,7 +204,7 @@ static bool is_selected(const row *r, const strings *names)
 
 static void run_rows(bench *b, const strings *names)
 {
-    put(stdout, "Whole processes with --jobs 1. The unit is one mpfr_mul, timed beside each row:\n"
+    put(stdout, "Whole processes with --jobs 1. The unit is one mpfr_mul, timed around each run:\n"
                 "at the job's precision, or at 256 bits for the files in data/problems.\n\n");
     put(stdout, "%-14s%-38s%9s%9s%7s%8s%10s  %s\n", "name", "job", "CPU s", "wall s", "MB",
         "unit ns", "millions", "target");

@@ -9,8 +9,8 @@
 
 #include <mpfr.h>
 
-enum { MOST_RUNS = 15, BATCHES = 9, NOT_STARTED = 127 };
-static const double batch_seconds = 0.005;
+enum { MOST_RUNS = 15, BATCHES = 5, NOT_STARTED = 127 };
+static const double batch_seconds = 0.002;
 
 static double now(clockid_t clock)
 {
@@ -63,39 +63,35 @@ static measurement run_once(char *const *arguments)
     return m;
 }
 
-static int by_cpu(const void *a, const void *b)
+static int compare(double a, double b)
 {
-    const double first = ((const measurement *)a)->cpu;
-    const double second = ((const measurement *)b)->cpu;
-    return (first > second) - (first < second);
+    return (a > b) - (a < b);
+}
+
+static int by_cost(const void *a, const void *b)
+{
+    return compare(((const measurement *)a)->millions, ((const measurement *)b)->millions);
 }
 
 measurement measure_median(measurement *runs, size_t count)
 {
-    qsort(runs, count, sizeof *runs, by_cpu);
+    qsort(runs, count, sizeof *runs, by_cost);
     return runs[count / 2];
 }
 
-measurement measure_process(char *const *arguments, double seconds)
+static int by_value(const void *a, const void *b)
 {
-    measurement runs[MOST_RUNS];
-    size_t count = 0;
-    for (double spent = 0; count < MOST_RUNS && (!count || spent < seconds); count++) {
-        runs[count] = run_once(arguments);
-        if (runs[count].status != 0)
-            return runs[count];
-        spent += runs[count].wall;
-    }
-    return measure_median(runs, count);
+    return compare(*(const double *)a, *(const double *)b);
 }
 
-double measure_multiplication(long bits)
+/* The CPU seconds of one mpfr_mul. */
+static double time_multiplication(long bits)
 {
     mpfr_t a, b, product;
     mpfr_inits2(bits, a, b, product, (mpfr_ptr)NULL);
     mpfr_sqrt_ui(a, 2, MPFR_RNDN);
     mpfr_sqrt_ui(b, 3, MPFR_RNDN);
-    measurement batches[BATCHES] = {0};
+    double batches[BATCHES] = {0};
     long size = 16;
     for (size_t done = 0; done < BATCHES;) {
         const double start = now(CLOCK_PROCESS_CPUTIME_ID);
@@ -105,8 +101,28 @@ double measure_multiplication(long bits)
         if (spent < batch_seconds)
             size *= 2;
         else
-            batches[done++].cpu = spent / (double)size;
+            batches[done++] = spent / (double)size;
     }
     mpfr_clears(a, b, product, (mpfr_ptr)NULL);
-    return measure_median(batches, BATCHES).cpu;
+    qsort(batches, BATCHES, sizeof *batches, by_value);
+    return batches[BATCHES / 2];
+}
+
+/* A shared processor changes speed from second to second, so each run gets its own unit. */
+measurement measure_process(char *const *arguments, double seconds, long bits)
+{
+    measurement runs[MOST_RUNS];
+    size_t count = 0;
+    double before = time_multiplication(bits);
+    for (double spent = 0; count < MOST_RUNS && (!count || spent < seconds); count++) {
+        runs[count] = run_once(arguments);
+        const double after = time_multiplication(bits);
+        runs[count].unit = (before + after) / 2;
+        runs[count].millions = 1e-6 * runs[count].cpu / runs[count].unit;
+        before = after;
+        if (runs[count].status != 0)
+            return runs[count];
+        spent += runs[count].wall;
+    }
+    return measure_median(runs, count);
 }

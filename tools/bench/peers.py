@@ -1,6 +1,7 @@
 """Correct digits of u'(0) in Troesch's problem, and CPU time: si-mp, scipy and mpmath.
 
 The time of si-mp is that of its whole process. The others are timed after their imports.
+A solver that fails is not tried again.
 """
 
 import argparse
@@ -61,19 +62,22 @@ def with_scipy(lam: int) -> str:
 
 
 def with_mpmath(lam: int) -> str:
-    """Taylor shooting at 30 digits, from the asymptotic slope 8 exp(-lambda) tanh(lambda/4)."""
-    from mpmath import mp
+    """Taylor shooting at 30 digits, by secants from the slope 8 exp(-lambda) tanh(lambda/4)."""
+    from mpmath import mp, mpf
 
-    def miss(factor: object) -> object:
-        u = mp.odefun(lambda _, v: [v[1], lam * mp.sinh(lam * v[0])], 0, [0, start * factor])
-        return u(1)[0] - 1
+    def miss(slope: mpf) -> mpf:
+        return mp.odefun(lambda _, v: [v[1], lam * mp.sinh(lam * v[0])], 0, [0, slope])(1)[0] - 1
 
     mp.dps = 30
-    start = 8 * mp.exp(-lam) * mp.tanh(mp.mpf(lam) / 4)
-    try:
-        return str(start * mp.findroot(miss, (1 - mp.exp(-lam), 1)))
-    except ValueError as error:
-        raise GaveUp("no convergence") from error
+    slope = 8 * mp.exp(-lam) * mp.tanh(mpf(lam) / 4)
+    change = -slope * mp.exp(-lam)
+    old = miss(slope)
+    while abs(change / slope) > 1e-20:  # the next change would be under 1e-30
+        slope += change
+        new = miss(slope)
+        change *= new / (old - new)
+        old = new
+    return str(slope + change)
 
 
 def cpu_seconds() -> float:
@@ -85,20 +89,26 @@ def on_alarm(_number: int, _frame: FrameType | None) -> None:
     raise GaveUp("time limit reached")
 
 
-def correct_digits(value: str, truth: Decimal) -> int:
-    error = abs(Decimal(value) / truth - 1)
-    return max(0, int(-error.log10())) if error else len(truth.as_tuple().digits)
+def correct_digits(text: str, truth: Decimal) -> int:
+    """Those down to the last in which the error is under one unit."""
+    value = Decimal(text)
+    printed = len(value.as_tuple().digits)
+    if value == truth:
+        return printed
+    return max(0, min(printed, truth.adjusted() - (value - truth).adjusted()))
 
 
-def report(name: str, solver: Callable[[int], str], lam: int, truth: Decimal, limit: int) -> None:
+def report(name: str, solver: Callable[[int], str], lam: int, truth: Decimal, limit: int) -> bool:
+    """Prints a row, and returns whether the solver gave an answer."""
     start = cpu_seconds()
-    signal.alarm(limit)
+    signal.setitimer(signal.ITIMER_PROF, limit)
     try:
         digits, remark = str(correct_digits(solver(lam), truth)), ""
     except GaveUp as reason:
         digits, remark = "-", f"  {reason}"
-    signal.alarm(0)
+    signal.setitimer(signal.ITIMER_PROF, 0)
     print(f"{lam:6}  {name:14}{digits:>7}{cpu_seconds() - start:10.3f}{remark}", flush=True)
+    return not remark
 
 
 def installed_peers() -> dict[str, Callable[[int], str]]:
@@ -126,17 +136,18 @@ def main() -> None:
         default=["5", "10", "20", "61"],
         choices=[lam for lam in truths if lam.isdigit()],
     )
-    parser.add_argument("--time-limit", type=int, default=60, help="seconds for each solve")
+    parser.add_argument("--time-limit", type=int, default=100, help="CPU seconds for each solve")
     options = parser.parse_args()
 
     getcontext().prec = 200
     warnings.simplefilter("ignore")
-    signal.signal(signal.SIGALRM, on_alarm)
+    signal.signal(signal.SIGPROF, on_alarm)
     solvers = {"si-mp": lambda lam: with_si_mp(options.program, lam), **installed_peers()}
     print(f"{__doc__}\nlambda  {'solver':14}{'digits':>7}{'CPU s':>10}")
     for lam in options.lambdas:
-        for name, solver in solvers.items():
-            report(name, solver, int(lam), Decimal(truths[lam]), options.time_limit)
+        for name, solver in list(solvers.items()):
+            if not report(name, solver, int(lam), Decimal(truths[lam]), options.time_limit):
+                del solvers[name]
 
 
 if __name__ == "__main__":
