@@ -58,6 +58,8 @@ lib_sources += \
 	lib/solve/rough.c \
 	lib/solve/rough.h \
 	lib/solve/shooting.c \
+	lib/solve/singular_ends.c \
+	lib/solve/singular_ends.h \
 	lib/solve/solution.c \
 	lib/solve/solution.h \
 	lib/solve/start.c \

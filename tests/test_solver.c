@@ -176,7 +176,11 @@ static const struct {
     {"u'' = 0; u'(0) = 1; u'(1) = 2", "there is no solution"},
     {"u'' = sqrt(x - 0.5); u(0) = 0; u(1) = 0", "undefined"},
     {"u'' = 1/(x - 1/3); u(0) = 0; u(1) = 0", "infinite at x = 0.333"},
-    {"u'' + 2*u'/x = u; u(0) = 5; u(1) = 1", "singular"}};
+    {"u'' + 2*u'/x = u; u(0) = 5; u(1) = 1", "singular"},
+    {"u'' + 2*u'/x = u; u'(0) = 1; u(1) = 1", "jumps"},
+    {"u'' + u'/x = u^2; u(-1) = 1; u'(0) + 1e-9*u(0) = 0", "jumps"},
+    {"u'' - u'/x = u^3; u'(0) = 0; u(1) = 1", "infinitely many"},
+    {"u'' = -u/(1 - x)^2; u(0) = 1; u(1) = 0", "infinitely many"}};
 
 START_TEST(failures_say_why)
 {

@@ -20,19 +20,6 @@ static void set_bounds(double *bounds, const si_level *level, mpfr_prec_t precis
     bounds[SI_DU] = fmin(0, constant ? sizes.u - sizes.x : slope) - (double)precision - 1;
 }
 
-/* The node of a value that a condition gives outright, or SI_NO_NODE. */
-static si_node given_value(const si_model *model, const si_level *level, size_t point,
-                           si_field field)
-{
-    for (size_t k = 0; k < 2 && field != SI_X; k++) {
-        const size_t end = k < model->equation.left_conditions ? 0 : level->point_count - 1;
-        const si_node node = point == end ? si_model_fixed_value(model, k, field) : SI_NO_NODE;
-        if (node != SI_NO_NODE)
-            return node;
-    }
-    return SI_NO_NODE;
-}
-
 double si_level_need(const si_model *model, const si_level *level)
 {
     enum { DISTINCT_BITS = 6, MARGIN_BITS = 3 };
@@ -46,7 +33,7 @@ double si_level_need(const si_model *model, const si_level *level)
             const size_t i = point * SI_KNOT_SIZE + FIELDS[k];
             const double noise = level->value_noise[i];
             const double size = si_log2(level->values + i);
-            if (given_value(model, level, point, FIELDS[k]) != SI_NO_NODE)
+            if (si_level_given_value(model, level, point, FIELDS[k]) != SI_NO_NODE)
                 continue;
             const bool distinct = size > noise - level->bits + DISTINCT_BITS + SI_SAFETY_BITS;
             need =
@@ -91,7 +78,7 @@ static void review_value(review *r, size_t point, si_field field)
     const size_t i = point * SI_KNOT_SIZE + field;
     const double precision = (double)r->model->context->precision;
     const double noise = r->fine->value_noise[i];
-    const si_node given = given_value(r->model, r->fine, point, field);
+    const si_node given = si_level_given_value(r->model, r->fine, point, field);
     SI_TEMP(value, r->fine->mesh->prec);
     mpfr_set(value, r->fine->values + i, MPFR_RNDN);
     double error = error_of(value, r->coarse->values + i, noise, r->fine->bits, r->zero);

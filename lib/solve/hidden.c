@@ -27,7 +27,7 @@ static double growth_around(const si_mesh *mesh, mpfr_srcptr x, si_field field, 
     return si_zones_growth(mesh, first, last);
 }
 
-double si_zones_hidden_depth(const si_level *level)
+double si_zones_hidden_depth(const si_model *model, const si_level *level)
 {
     enum { DISTINCT_BITS = 16, LEAST_GROWTH = 4 };
     const si_sizes sizes = si_mesh_sizes(level->mesh);
@@ -35,7 +35,8 @@ double si_zones_hidden_depth(const si_level *level)
     for (size_t i = 0; i < level->point_count * SI_KNOT_SIZE; i++) {
         const si_field field = (si_field)(i % SI_KNOT_SIZE);
         if ((field != SI_U && field != SI_DU) ||
-            si_log2(level->values + i) > level->value_noise[i] - level->bits + DISTINCT_BITS)
+            si_log2(level->values + i) > level->value_noise[i] - level->bits + DISTINCT_BITS ||
+            si_level_given_value(model, level, i / SI_KNOT_SIZE, field) != SI_NO_NODE)
             continue;
         const double size = (field == SI_U ? sizes.u : sizes.du) - level->bits / 2;
         const double growth =

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "solve/curves.h"
+#include "solve/singular_ends.h"
 #include "solve/start.h"
 #include "solve/zones.h"
 #include "step/collocation.h"
@@ -165,7 +166,7 @@ static si_verdict advance(climb *c, si_level *level, bool comparable)
 static si_result hunt(bool *done, climb *c)
 {
     enum { DEEPEST_HUNT = 768, MARGIN_BITS = 24 };
-    const double depth = si_zones_hidden_depth(&c->last);
+    const double depth = si_zones_hidden_depth(c->ladder->model, &c->last);
     if (depth == 0 || depth > c->have + DEEPEST_HUNT || c->hunt > 0 || !c->series)
         return SI_OK;
     *done = false;
@@ -182,7 +183,8 @@ static si_result accept(bool *done, climb *c, si_level *level)
     const si_result status = si_level_report(level, l->model, &l->places, false);
     if (status != SI_OK)
         return status;
-    if (c->scouting && level->bits > SCOUTED_BITS && si_zones_hidden_depth(level) > 0)
+    if (c->scouting && level->bits > SCOUTED_BITS &&
+        si_zones_hidden_depth(c->ladder->model, level) > 0)
         return SI_NO_SOLUTION;
     si_mesh_free(c->start);
     c->start = si_mesh_copy(level->mesh, level->mesh->prec);
@@ -198,7 +200,7 @@ static si_result accept(bool *done, climb *c, si_level *level)
     *done = verdict.deficit <= 0 || (expected && steady && fixed_guard);
     if (fixed_guard)
         return SI_OK;
-    if (c->have < c->hunt && si_zones_hidden_depth(&c->last) > 0) {
+    if (c->have < c->hunt && si_zones_hidden_depth(c->ladder->model, &c->last) > 0) {
         *done = false;
         return SI_OK;
     }
@@ -215,25 +217,11 @@ static si_result accept(bool *done, climb *c, si_level *level)
     return SI_OK;
 }
 
-/* A jump on a minute link at a singular end means that its condition cannot be met. */
-static si_result check_ends(ladder *l, const si_mesh *mesh)
+static si_result check_ends(ladder *l, const si_mesh *mesh, double bits)
 {
-    enum { JUMP_BITS = 6, MINUTE_BITS = 64 };
-    const si_sizes sizes = si_mesh_sizes(mesh);
-    for (size_t side = 0; side < 2; side++) {
-        const size_t i = side * (mesh->count - 2);
-        if (!mesh->links[i].state->singular ||
-            si_mesh_gap(mesh, i, i + 1, SI_X) > sizes.x - MINUTE_BITS ||
-            si_mesh_gap(mesh, i, i + 1, SI_U) < sizes.u - JUMP_BITS)
-            continue;
-        l->final = true;
-        return si_fail(l->model->context, SI_NO_SOLUTION,
-                       "no solution found: the equation is singular at %s = %.10Rg, where the "
-                       "curve jumps to meet the condition. "
-                       "At a centre of symmetry, ask for a zero slope instead.",
-                       si_problem_name(l->model->problem, SI_X), si_knot(mesh, i + side) + SI_X);
-    }
-    return SI_OK;
+    const si_result status = si_check_singular_ends(l->model, mesh, bits);
+    l->final |= status != SI_OK;
+    return status;
 }
 
 static si_result ascend(climb *c)
@@ -251,7 +239,7 @@ static si_result ascend(climb *c)
         if (status == SI_OK)
             status = si_level_solve(&level, model, c->start, c->have, c->lost);
         if (status == SI_OK && !level.swamped)
-            status = check_ends(c->ladder, level.mesh);
+            status = check_ends(c->ladder, level.mesh, level.bits);
         if (status == SI_OK && level.swamped) {
             status = pay_for_conditioning(c, &level);
         } else if (status == SI_OK && level.bits < fmax(c->have, LEAST_BITS)) {
@@ -317,7 +305,7 @@ static si_result try_approaches(ladder *l, const si_mesh *rough)
 static si_result refine(ladder *l, const si_mesh *rough)
 {
     l->model->crew->stage = "refining";
-    si_result status = check_ends(l, rough);
+    si_result status = check_ends(l, rough, SI_ROUGH_BITS);
     if (status == SI_OK)
         status = try_approaches(l, rough);
     const bool useful = l->best[1].mesh && (l->verdict.digits > 0 || l->best[1].rough_end ||

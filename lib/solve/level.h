@@ -36,5 +36,8 @@ si_result si_level_solve(si_level *level, si_model *model, const si_mesh *start,
 void si_level_at(mpfr_ptr knot, double *noise, si_crew *crew, const si_level *level, mpfr_srcptr x);
 /* Sets the reported points: the ends, the places and, with `switches`, the changes of chart. */
 si_result si_level_report(si_level *level, si_model *model, const si_places *places, bool switches);
+/* The node of a reported value that a condition gives outright, or SI_NO_NODE. */
+si_node si_level_given_value(const si_model *model, const si_level *level, size_t point,
+                             si_field field);
 
 #endif

@@ -146,7 +146,10 @@ static void step_limits(double *limits, const marcher *m, si_field along)
 static bool has_stalled(const marcher *m, const si_expansion *expansion)
 {
     const si_mesh *const mesh = m->mesh;
-    return expansion->chart == SI_INVERSE && m->course->field == SI_X &&
+    mpfr_srcptr knot = si_knot(mesh, mesh->count - 1);
+    const bool goal_ahead = m->course->field == SI_U &&
+                            side_of(knot, SI_U, m->course->value) * heading(m, SI_INVERSE) < 0;
+    return expansion->chart == SI_INVERSE && !goal_ahead &&
            si_log2(expansion->y + 1) - si_log2(expansion->w + 1) <
                si_mesh_gap(mesh, 0, mesh->count - 1, SI_X) - m->model->crew->bits;
 }

@@ -155,3 +155,15 @@ si_result si_level_report(si_level *level, si_model *model, const si_places *pla
     report_knot(level, mesh->count - 1);
     return status;
 }
+
+si_node si_level_given_value(const si_model *model, const si_level *level, size_t point,
+                             si_field field)
+{
+    for (size_t k = 0; k < 2 && field != SI_X; k++) {
+        const size_t end = k < model->equation.left_conditions ? 0 : level->point_count - 1;
+        const si_node node = point == end ? si_model_fixed_value(model, k, field) : SI_NO_NODE;
+        if (node != SI_NO_NODE)
+            return node;
+    }
+    return SI_NO_NODE;
+}

@@ -16,6 +16,6 @@ si_result si_zones_convert(si_model *model, si_mesh *mesh, double bits, bool all
 double si_zones_growth(const si_mesh *mesh, size_t first, size_t last);
 /* By how many bits, at most, a reported value lies below the usual if the modes have hidden it in
  * the noise; 0 if they have hidden none. */
-double si_zones_hidden_depth(const si_level *level);
+double si_zones_hidden_depth(const si_model *model, const si_level *level);
 
 #endif

@@ -1,0 +1,12 @@
+/* Conditions that do not suit a singular end, and that the levels would agree on all the same. One
+ * that no bounded solution meets is met by a jump on the last, minute links. One that every
+ * solution meets leaves the mesh to pick the smoothest. */
+#ifndef SI_SOLVE_SINGULAR_ENDS_H
+#define SI_SOLVE_SINGULAR_ENDS_H
+
+#include "solve/model.h"
+
+/* SI_NO_SOLUTION, with a message, if a mesh solved to `bits` shows either. */
+si_result si_check_singular_ends(const si_model *model, const si_mesh *mesh, double bits);
+
+#endif
