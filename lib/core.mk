@@ -9,10 +9,14 @@ lib_sources += \
 	lib/arith/exponential.h \
 	lib/arith/gauss.c \
 	lib/arith/gauss.h \
+	lib/arith/karatsuba.c \
+	lib/arith/karatsuba.h \
 	lib/arith/limbs.c \
 	lib/arith/limbs.h \
 	lib/arith/lu.c \
 	lib/arith/lu.h \
+	lib/arith/relaxed.c \
+	lib/arith/relaxed.h \
 	lib/arith/vector.c \
 	lib/arith/vector.h \
 	lib/base/context.c \
@@ -93,8 +97,8 @@ lib_sources += \
 	lib/step/taylor.c \
 	lib/step/taylor.h
 
-core_tests = tests/test_arithmetic tests/test_jets tests/test_newton tests/test_solver \
-	tests/test_reference tests/test_manufactured
+core_tests = tests/test_arithmetic tests/test_relaxed tests/test_jets tests/test_newton \
+	tests/test_solver tests/test_reference tests/test_manufactured
 solving_sources = tests/solving.c tests/solving.h
 tests_test_newton_SOURCES = tests/test_newton.c $(solving_sources)
 tests_test_solver_SOURCES = tests/test_solver.c $(solving_sources)

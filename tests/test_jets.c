@@ -1,6 +1,7 @@
 /* Every jet operation, and its derivative, against differences of MPFR's own functions. */
 #include <string.h>
 
+#include "arith/relaxed.h"
 #include "harness.h"
 #include "problem/jet.h"
 
@@ -140,6 +141,38 @@ START_TEST(series_match_differences)
 }
 END_TEST
 
+/* Long series are multiplied by tiles, and those of fewer bits as in the test above. */
+START_TEST(long_series_agree_with_plain_ones)
+{
+    enum { LONG_ORDER = 200, PLAIN_PREC = 700, TILED_PREC = 1100 };
+    ck_assert(si_relaxed_pays(LONG_ORDER, TILED_PREC) && !si_relaxed_pays(LONG_ORDER, PLAIN_PREC));
+    si_tape *const tape = si_tape_new();
+    const si_node node = build(tape, OPERATIONS + _i);
+    si_jet *jets[2];
+    for (size_t n = 0; n < 2; n++) {
+        const si_jet_plan plan = {&node, 1, 1, 0, 0, LONG_ORDER, n ? TILED_PREC : PLAIN_PREC};
+        jets[n] = si_jet_new(tape, &plan);
+        ck_assert_ptr_nonnull(jets[n]);
+        test_random random = {(uint64_t)_i + 1};
+        for (size_t k = 0; k <= LONG_ORDER; k++) {
+            for (int i = 0; i < 2; i++) {
+                const double least = k ? 0 : i ? 1 : OPERATIONS[_i].least;
+                mpfr_set_d(si_jet_input(jets[n], i) + k,
+                           least + test_random_real(&random, 0.1, 0.2) / (double)(k * k + 1),
+                           MPFR_RNDN);
+            }
+            si_jet_run(jets[n], 0, k, plan.prec);
+        }
+    }
+    for (size_t k = 0; k <= LONG_ORDER; k++)
+        assert_near(si_jet_output(jets[1], 0) + k, si_jet_output(jets[0], 0) + k,
+                    PLAIN_PREC - SLACK_BITS);
+    si_jet_free(jets[0]);
+    si_jet_free(jets[1]);
+    si_tape_free(tape);
+}
+END_TEST
+
 START_TEST(every_operation_is_listed)
 {
     for (si_op op = SI_OP_ADD; op <= SI_OP_ERF; op++) {
@@ -173,6 +206,7 @@ Suite *test_suite(void)
     tcase_set_timeout(tests, 60);
     tcase_add_loop_test(tests, series_match_differences, 0,
                         TEST_COUNT(OPERATIONS) * TEST_COUNT(SHAPES));
+    tcase_add_loop_test(tests, long_series_agree_with_plain_ones, 0, TEST_COUNT(OPERATIONS));
     tcase_add_test(tests, every_operation_is_listed);
     tcase_add_test(tests, equal_expressions_share_a_node);
     suite_add_tcase(suite, tests);

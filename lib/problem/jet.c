@@ -176,6 +176,40 @@ static bool place_series(si_jet *jet, const survey *s, const si_jet_plan *plan, 
     return true;
 }
 
+static bool is_long(const si_cell *cell, const si_jet_plan *plan)
+{
+    return cell->length > plan->order;
+}
+
+/* How many convolutions of two whole series the cell's recurrence has. */
+static size_t long_products(const si_cell *cell, const si_jet_plan *plan)
+{
+    if (cell->ramp)
+        return cell->op == SI_OP_POW ? 2 * (size_t)is_long(cell->a, plan)
+                                     : is_long(cell->a, plan) && is_long(cell->slope, plan);
+    if (!cell->a || !is_long(cell, plan))
+        return 0;
+    return cell->op == SI_OP_SQRT || (cell->op == SI_OP_DIV && is_long(cell->b, plan)) ||
+           (cell->op == SI_OP_MUL && is_long(cell->a, plan) && is_long(cell->b, plan));
+}
+
+static bool relax_products(si_jet *jet, const si_jet_plan *plan)
+{
+    if (!si_relaxed_pays(plan->order, plan->prec))
+        return true;
+    jet->reach = plan->order;
+    jet->room = si_relaxed_room(plan->order, plan->prec);
+    for (si_cell *cell = jet->cells; jet->room && cell < jet->cells + jet->cell_count; cell++) {
+        cell->reach = &jet->reach;
+        for (size_t k = 0; k < long_products(cell, plan); k++) {
+            cell->products[k] = si_relaxed_new(plan->order, plan->prec, jet->room);
+            if (!cell->products[k])
+                return false;
+        }
+    }
+    return jet->room != NULL;
+}
+
 static bool build(si_jet *jet, survey *s, const si_jet_plan *plan)
 {
     if (!s->needs || !s->index_of || !find_needs(s, plan))
@@ -188,7 +222,8 @@ static bool build(si_jet *jet, survey *s, const si_jet_plan *plan)
         !place_series(jet, s, plan, link_cells(jet, s, plan)))
         return false;
     schedule_cells(jet, s);
-    return true;
+    jet->cell_count = s->count;
+    return relax_products(jet, plan);
 }
 
 si_jet *si_jet_new(si_tape *tape, const si_jet_plan *plan)
@@ -211,6 +246,9 @@ void si_jet_free(si_jet *jet)
 {
     if (!jet)
         return;
+    for (size_t i = 0; i < 2 * jet->cell_count; i++)
+        si_relaxed_free(jet->cells[i / 2].products[i % 2]);
+    si_vec_free(jet->room);
     free(jet->cells);
     free(jet->schedule);
     free(jet->outputs);
@@ -226,6 +264,11 @@ mpfr_ptr si_jet_input(si_jet *jet, int input)
 mpfr_srcptr si_jet_output(const si_jet *jet, size_t output)
 {
     return jet->outputs[output]->series;
+}
+
+void si_jet_expect(si_jet *jet, size_t order)
+{
+    jet->reach = order;
 }
 
 size_t si_jet_length(const si_jet *jet, size_t output)

@@ -31,6 +31,8 @@ mpfr_srcptr si_jet_output(const si_jet *jet, size_t output);
 /* Coefficients of the output from this one on are zero. */
 size_t si_jet_length(const si_jet *jet, size_t output);
 
+/* A hint, between two runs from coefficient 0, that the next will stop at `order`. */
+void si_jet_expect(si_jet *jet, size_t order);
 /* Computes coefficient k of one part, to `prec` bits (at most the plan's). It needs coefficients
  * 0..k of the inputs, 0..k-1 of this part and, for part 1, 0..k of part 0. */
 void si_jet_run(si_jet *jet, int part, size_t k, mpfr_prec_t prec);

@@ -2,6 +2,7 @@
 #ifndef SI_PROBLEM_JET_CELL_H
 #define SI_PROBLEM_JET_CELL_H
 
+#include "arith/relaxed.h"
 #include "problem/jet.h"
 
 /* The series of one node. */
@@ -14,10 +15,15 @@ typedef struct si_cell {
     const struct si_cell *slope; /* F'(a) for a function F(a) */
     const struct si_cell *twin;  /* the sine or cosine whose value is computed with this one */
     bool set_by_twin;
+    si_relaxed *products[2]; /* for its convolutions, if they are long; a power has two */
+    const size_t *reach;     /* the jet's */
 } si_cell;
 
 struct si_jet {
     si_cell *cells;
+    size_t cell_count;
+    size_t reach;             /* see si_jet_expect */
+    mpfr_ptr room;            /* for the products; NULL if there are none */
     const si_cell **schedule; /* part 0, then part 1, operands first */
     size_t part_start[3];
     const si_cell **outputs;

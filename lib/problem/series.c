@@ -23,9 +23,26 @@ static void convolve(mpfr_ptr result, mpfr_srcptr start, const si_cell *a, const
         mpfr_set_zero(result, 1);
 }
 
-/* result = sum of a_j a_(k-j) over first <= j <= k - first, in half the products. */
-static void convolve_square(mpfr_ptr result, const si_cell *a, size_t k, size_t first)
+/* The same over first <= j <= k, as product `which` of the cell c. */
+static void multiply(mpfr_ptr result, mpfr_srcptr start, const si_cell *c, size_t which,
+                     const si_cell *a, const si_cell *b, size_t k, size_t first)
 {
+    if (!c->products[which]) {
+        convolve(result, start, a, b, k, first, k);
+        return;
+    }
+    const si_factors factors = {a->series, b->series, first, 0, *c->reach};
+    si_relaxed_add(result, start, start != NULL, c->products[which], &factors, k);
+}
+
+/* result = sum of a_j a_(k-j) over first <= j <= k - first, in half the products. */
+static void square(mpfr_ptr result, const si_cell *c, const si_cell *a, size_t k, size_t first)
+{
+    if (c->products[0]) {
+        const si_factors factors = {a->series, a->series, first, first, *c->reach};
+        si_relaxed_add(result, NULL, false, c->products[0], &factors, k);
+        return;
+    }
     convolve(result, NULL, a, a, k, first, (k - 1) / 2);
     mpfr_mul_2ui(result, result, 1, MPFR_RNDN);
     if (k % 2 == 0 && k / 2 < a->length)
@@ -36,11 +53,11 @@ static void convolve_square(mpfr_ptr result, const si_cell *a, size_t k, size_t 
 static void power_coefficient(mpfr_ptr result, const si_cell *c, size_t k)
 {
     SI_TEMPS(sum, 2, mpfr_get_prec(result));
-    convolve(sum, NULL, c->ramp, c, k, 1, k);
+    multiply(sum, NULL, c, 0, c->ramp, c, k, 1);
     mpfr_add_ui(sum + 1, c->b->series, 1, MPFR_RNDN);
     mpfr_mul(sum, sum, sum + 1, MPFR_RNDN);
     mpfr_div_ui(sum, sum, k, MPFR_RNDN);
-    convolve(sum, sum, c->a, c, k, 1, k);
+    multiply(sum, sum, c, 1, c->a, c, k, 1);
     mpfr_div(result, sum, c->a->series, MPFR_RNDN);
 }
 
@@ -72,16 +89,16 @@ static void coefficient(mpfr_ptr result, const si_cell *c, size_t k)
         break;
     case SI_OP_MUL:
         if (c->a == c->b)
-            convolve_square(result, c->a, k, 0);
+            square(result, c, c->a, k, 0);
         else
-            convolve(result, NULL, c->a, c->b, k, 0, k);
+            multiply(result, NULL, c, 0, c->a, c->b, k, 0);
         break;
     case SI_OP_DIV: /* b_0 c_k = a_k - sum over j >= 1 of b_j c_(k-j) */
-        convolve(result, k < c->a->length ? c->a->series + k : result, c->b, c, k, 1, k);
+        multiply(result, k < c->a->length ? c->a->series + k : result, c, 0, c->b, c, k, 1);
         mpfr_div(result, result, c->b->series, MPFR_RNDN);
         break;
     case SI_OP_SQRT: /* 2 c_0 c_k = a_k - sum over 0 < j < k of c_j c_(k-j) */
-        convolve_square(result, c, k, 1);
+        square(result, c, c, k, 1);
         mpfr_neg(result, result, MPFR_RNDN);
         if (k < c->a->length)
             mpfr_add(result, result, c->a->series + k, MPFR_RNDN);
@@ -92,7 +109,7 @@ static void coefficient(mpfr_ptr result, const si_cell *c, size_t k)
         power_coefficient(result, c, k);
         break;
     default: /* c' = F'(a) a', so k c_k = sum over j >= 1 of j a_j F'(a)_(k-j) */
-        convolve(result, NULL, c->ramp, c->slope, k, 1, k);
+        multiply(result, NULL, c, 0, c->ramp, c->slope, k, 1);
         si_scale(result, result, 1, k);
     }
 }

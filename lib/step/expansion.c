@@ -52,6 +52,7 @@ bool si_expand(si_expansion *expansion, si_work *work, mpfr_srcptr knot, si_char
     mpfr_set(expansion->w, point + SI_W, MPFR_RNDN);
     expansion->chart = chart;
     expansion->varied = 0;
+    si_jet_expect(jet, use->order);
     double hump = 0; /* -log2 (z^k / k!) */
     for (size_t k = 0; k <= use->order; k++) {
         const mpfr_prec_t bits = tapered(prec, fmin(hump, use->rate * (double)k));
