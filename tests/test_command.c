@@ -129,7 +129,8 @@ static const example files[] = {
     {"mkdir bin; printf '#!/bin/sh\\ncat' >bin/gnuplot; chmod +x bin/gnuplot; PATH=bin:$PATH "
      "si-mp --lambda 1000 --digits 5 --plot \"it's \\$(a).svg\" >log; cat it*.svg",
      0, "...\n0 0 nan -433.39139... 1\n...title \"lambda = 1000; u'' = lambda..."},
-    {"command -v gnuplot >log || exit 0; for k in svg png pdf; do si-mp " SINH "--digits 5 --plot "
+    {"command -v gnuplot >log || exit 0; export LC_ALL=C; for k in svg png pdf; do si-mp " SINH
+     "--digits 5 --plot "
      "real.$k >log || exit; done; grep -q \"u'' = u\" real.svg && grep -q PNG real.png && grep -q "
      "%PDF real.pdf && si-mp converge --lambda 2 --step 0.1,0.05 --digits 5 --plot real.svg >log "
      "&& "

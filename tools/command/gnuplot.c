@@ -31,6 +31,18 @@ const char *gnuplot_terminal(const char *path)
     return NULL;
 }
 
+/* The script is UTF-8, and in the C locale gnuplot warns of its degree sign. */
+static strings environment_in_utf8(void)
+{
+    strings variables = {0};
+    strings_take(&variables, text_copy("LC_ALL=C.UTF-8"));
+    for (char **variable = environ; *variable; variable++)
+        if (strncmp(*variable, "LC_ALL=", strlen("LC_ALL=")) != 0)
+            strings_take(&variables, text_copy(*variable));
+    strings_take(&variables, NULL);
+    return variables;
+}
+
 /* Returns zero or an error number. */
 static int start(pid_t *child, int input, const int *pipe_ends)
 {
@@ -41,12 +53,14 @@ static int start(pid_t *child, int input, const int *pipe_ends)
     int error = posix_spawn_file_actions_init(&actions);
     if (error)
         return error;
+    strings environment = environment_in_utf8();
     if (posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO) ||
         posix_spawn_file_actions_adddup2(&actions, pipe_ends[1], STDOUT_FILENO) ||
         posix_spawn_file_actions_addclose(&actions, pipe_ends[0]))
         error = ENOMEM;
     else
-        error = posix_spawnp(child, name, &actions, NULL, arguments, environ);
+        error = posix_spawnp(child, name, &actions, NULL, arguments, environment.items);
+    strings_clear(&environment);
     posix_spawn_file_actions_destroy(&actions);
     return error;
 }
