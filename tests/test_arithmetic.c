@@ -132,6 +132,25 @@ START_TEST(scaling_is_good_to_an_ulp)
 }
 END_TEST
 
+START_TEST(products_are_good_to_an_ulp)
+{
+    test_random random = {(uint64_t)_i};
+    for (int trial = 0; trial < 1500; trial++) {
+        const mpfr_prec_t precs[] = {any_precision(&random, 10), any_precision(&random, 10),
+                                     any_precision(&random, 10)};
+        SI_TEMP(a, precs[0]);
+        SI_TEMP(b, precs[1]);
+        SI_TEMP(result, precs[2]);
+        SI_TEMP(exact, precs[0] + precs[1]);
+        any_number(a, &random, 1000);
+        any_number(b, &random, 1000);
+        mpfr_mul(exact, a, b, MPFR_RNDN);
+        si_mul(result, a, b);
+        assert_within(result, exact, ulp_of(result));
+    }
+}
+END_TEST
+
 START_TEST(exponentials_are_good_to_an_ulp)
 {
     test_random random = {(uint64_t)_i};
@@ -229,6 +248,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, a_dot_product_keeps_its_error_bound, 0, SEEDS);
     tcase_add_loop_test(cases, a_dot_product_is_nan_or_out_of_range_like_a_product, 1, 11);
     tcase_add_loop_test(cases, scaling_is_good_to_an_ulp, 0, SEEDS);
+    tcase_add_loop_test(cases, products_are_good_to_an_ulp, 0, SEEDS);
     tcase_add_loop_test(cases, exponentials_are_good_to_an_ulp, 0, SEEDS);
     tcase_add_loop_test(cases, gauss_rules_integrate_powers_exactly, 0, 6);
     tcase_add_loop_test(cases, the_band_solver_recovers_chosen_unknowns, 0, 3 * SEEDS);

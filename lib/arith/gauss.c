@@ -16,7 +16,7 @@ void si_legendre_basis(mpfr_ptr values, size_t step, mpfr_srcptr theta, size_t c
     mpfr_set_ui(values, 1, MPFR_RNDN);
     mpfr_set(values + step, x, MPFR_RNDN);
     for (size_t k = 1; k + 1 < count; k++) {
-        mpfr_mul(term, x, values + k * step, MPFR_RNDN);
+        si_mul(term, x, values + k * step);
         mpfr_sub(term + 1, term, values + (k - 1) * step, MPFR_RNDN);
         si_scale(term + 1, term + 1, k, k + 1);
         mpfr_add(values + (k + 1) * step, term, term + 1, MPFR_RNDN);
@@ -66,7 +66,7 @@ static void scaled_slope(mpfr_ptr slope, mpfr_ptr span, mpfr_srcptr theta, mpfr_
                          size_t n)
 {
     mpfr_ui_sub(span, 1, theta, MPFR_RNDN);
-    mpfr_mul(span, span, theta, MPFR_RNDN);
+    si_mul(span, span, theta);
     si_dot_add(slope, row + n - 1, true, row + 1, 1, row + n, 1, 1);
     mpfr_mul_ui(slope, slope, n / 2, MPFR_RNDN);
 }
@@ -90,7 +90,7 @@ static void find_node(si_gauss *rule, size_t j, mpfr_ptr row)
         scaled_slope(slope, span, theta, row, n);
         if (good)
             break;
-        mpfr_mul(span, span, row + n, MPFR_RNDN);
+        si_mul(span, span, row + n);
         mpfr_div(span, span, slope, MPFR_RNDN);
         mpfr_sub(theta, theta, span, MPFR_RNDN);
     }
@@ -179,7 +179,7 @@ void si_gauss_coefficients(mpfr_ptr coefficients, const si_gauss *rule, mpfr_src
     for (size_t odd = 0; odd < 2; odd++) {
         for (size_t j = 0; j < n / 2; j++) {
             (odd ? mpfr_sub : mpfr_add)(folded + j, values + j, values + n - 1 - j, MPFR_RNDN);
-            mpfr_mul(folded + j, folded + j, rule->weights + j, MPFR_RNDN);
+            si_mul(folded + j, folded + j, rule->weights + j);
         }
         for (size_t k = odd; k < n; k += 2) {
             si_dot(coefficients + k, rule->basis + 3 * k, 3 * (ptrdiff_t)n, folded, 1, n / 2);

@@ -81,27 +81,62 @@ SI_INLINE void scale_short(mpfr_ptr result, mpfr_srcptr x, size_t n, mp_limb_t n
                    mpfr_get_exp(x) - up + (denominator > 1 ? down : SI_LIMB_BITS));
 }
 
+/* Cases for each short width, in which `action` gets the width as a constant. */
+#define WIDTH_CASE(action, n)                                                                      \
+    case n:                                                                                        \
+        action(n);                                                                                 \
+        break;
+#define WIDTH_CASES(action)                                                                        \
+    WIDTH_CASE(action, 1)                                                                          \
+    WIDTH_CASE(action, 2) WIDTH_CASE(action, 3) WIDTH_CASE(action, 4) WIDTH_CASE(action, 5)        \
+        WIDTH_CASE(action, 6) WIDTH_CASE(action, 7) WIDTH_CASE(action, SHORT_WIDTH)
+
 void si_scale(mpfr_ptr result, mpfr_srcptr x, size_t numerator, size_t denominator)
 {
     const bool plain = mpfr_regular_p(x) && (numerator | denominator) >> HALF == 0;
-#define SIZE(n)                                                                                    \
-    case n:                                                                                        \
-        scale_short(result, x, n, numerator, denominator);                                         \
-        break
+#define SCALE(n) scale_short(result, x, n, numerator, denominator)
     switch (plain ? SI_LIMBS(mpfr_get_prec(result)) : 0) {
-        SIZE(1);
-        SIZE(2);
-        SIZE(3);
-        SIZE(4);
-        SIZE(5);
-        SIZE(6);
-        SIZE(7);
-        SIZE(SHORT_WIDTH);
+        WIDTH_CASES(SCALE)
     default:
         if (numerator > 1)
             mpfr_mul_ui(result, x, numerator, MPFR_RNDN);
         if (denominator > 1 || numerator == 1)
             mpfr_div_ui(result, numerator > 1 ? result : x, denominator, MPFR_RNDN);
     }
-#undef SIZE
+}
+
+/* The top n + 1 columns of limb products, the lowest first. */
+SI_INLINE void multiply_short(mpfr_ptr result, mpfr_srcptr a, mpfr_srcptr b, size_t n)
+{
+    mp_limb_t left[SHORT_WIDTH + 1];
+    mp_limb_t right[SHORT_WIDTH + 1];
+    mp_limb_t limbs[SHORT_WIDTH + 2];
+    SI_UNROLLED
+    for (size_t i = 0; i <= n; i++) {
+        left[i] = si_limb_from_top(a, i);
+        right[i] = si_limb_from_top(b, i);
+    }
+    si_wide sum = 0;
+    SI_UNROLLED
+    for (size_t k = 0; k <= n; k++) {
+        mp_limb_t carry = 0;
+        SI_UNROLLED
+        for (size_t i = 0; i <= n - k; i++)
+            carry += __builtin_add_overflow(sum, (si_wide)left[i] * right[n - k - i], &sum);
+        limbs[k] = (mp_limb_t)sum;
+        sum = sum >> SI_LIMB_BITS | (si_wide)carry << SI_LIMB_BITS;
+    }
+    limbs[n + 1] = (mp_limb_t)sum;
+    si_round_short(result, n, limbs + 1, n + 1, MPFR_SIGN(a) != MPFR_SIGN(b),
+                   mpfr_get_exp(a) + mpfr_get_exp(b));
+}
+
+void si_mul(mpfr_ptr result, mpfr_srcptr a, mpfr_srcptr b)
+{
+#define MULTIPLY(n) multiply_short(result, a, b, n)
+    switch (mpfr_regular_p(a) && mpfr_regular_p(b) ? SI_LIMBS(mpfr_get_prec(result)) : 0) {
+        WIDTH_CASES(MULTIPLY)
+    default:
+        mpfr_mul(result, a, b, MPFR_RNDN);
+    }
 }

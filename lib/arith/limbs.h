@@ -87,5 +87,7 @@ SI_INLINE void si_round_short(mpfr_ptr result, size_t n, const mp_limb_t *limbs,
 
 /* result = x numerator / denominator, to within an ulp. Neither is zero. */
 void si_scale(mpfr_ptr result, mpfr_srcptr x, size_t numerator, size_t denominator);
+/* result = a b, to within an ulp; quicker than mpfr_mul for a few limbs of mixed precisions. */
+void si_mul(mpfr_ptr result, mpfr_srcptr a, mpfr_srcptr b);
 
 #endif

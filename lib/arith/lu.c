@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "arith/dot.h"
+#include "arith/limbs.h"
 
 static mpfr_ptr at(const si_lu *lu, size_t row, size_t column)
 {
@@ -50,7 +51,7 @@ void si_lu_factor(const si_lu *lu, double *row_sizes)
             eliminate(lu, i, k, k);
         choose_pivot(lu, k, row_sizes);
         for (size_t i = k + 1; i < lu->rows; i++)
-            mpfr_mul(at(lu, i, k), at(lu, i, k), at(lu, k, k), MPFR_RNDN);
+            si_mul(at(lu, i, k), at(lu, i, k), at(lu, k, k));
         for (size_t j = k + 1; j < lu->columns; j++)
             eliminate(lu, k, j, k);
     }
@@ -77,6 +78,6 @@ void si_lu_solve(const si_lu *lu, mpfr_ptr vector, mpfr_srcptr others, size_t ot
         if (k + 1 < n)
             si_dot_add(vector + k, vector + k, true, at(lu, k, k + 1), 1, vector + k + 1, 1,
                        n - k - 1);
-        mpfr_mul(vector + k, vector + k, at(lu, k, k), MPFR_RNDN);
+        si_mul(vector + k, vector + k, at(lu, k, k));
     }
 }

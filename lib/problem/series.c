@@ -13,7 +13,7 @@ static void convolve(mpfr_ptr result, mpfr_srcptr start, const si_cell *a, const
     if (last >= a->length)
         last = a->length - 1;
     if (first == last && !start)
-        mpfr_mul(result, a->series + first, b->series + (k - first), MPFR_RNDN);
+        si_mul(result, a->series + first, b->series + (k - first));
     else if (first <= last)
         si_dot_add(result, start, start != NULL, a->series + first, 1, b->series + (k - first), -1,
                    last + 1 - first);
@@ -55,7 +55,7 @@ static void power_coefficient(mpfr_ptr result, const si_cell *c, size_t k)
     SI_TEMPS(sum, 2, mpfr_get_prec(result));
     multiply(sum, NULL, c, 0, c->ramp, c, k, 1);
     mpfr_add_ui(sum + 1, c->b->series, 1, MPFR_RNDN);
-    mpfr_mul(sum, sum, sum + 1, MPFR_RNDN);
+    si_mul(sum, sum, sum + 1);
     mpfr_div_ui(sum, sum, k, MPFR_RNDN);
     multiply(sum, sum, c, 1, c->a, c, k, 1);
     mpfr_div(result, sum, c->a->series, MPFR_RNDN);
@@ -138,6 +138,8 @@ static void value(const si_cell *c, mpfr_prec_t prec)
 {
     if (c->twin) {
         twin_values(c, prec);
+    } else if (c->op == SI_OP_MUL) {
+        si_mul(c->series, c->a->series, c->b->series);
     } else if (c->op == SI_OP_EXP) {
         si_exp(c->series, c->a->series);
     } else if (c->op == SI_OP_TANH) {

@@ -94,6 +94,26 @@ static si_result follow(path *p)
     return status;
 }
 
+/* Solves the problem itself: in one limb if the path could, and else in more. */
+static si_result arrive(path *p, bool hasty)
+{
+    const si_effort effort = {12, 0x1p-4, 100, p->inverse, false};
+    si_attempt *const attempt = p->attempt;
+    si_result status = SI_NO_SOLUTION;
+    if (hasty) {
+        const si_effort brief = {4, 0.5, 6, p->inverse, false};
+        p->family = attempt->model;
+        attempt->model->hasty = true;
+        status = solve_at(p, 0, &brief);
+        attempt->model->hasty = false;
+    }
+    if (status == SI_NO_SOLUTION)
+        status = si_rough_solve(&p->report, attempt->model, attempt->mesh, &effort);
+    return status == SI_NO_SOLUTION
+               ? si_attempt_explain(attempt, "at its last stage, ", &p->report, attempt->mesh)
+               : status;
+}
+
 static si_result travel(si_attempt *attempt, si_model *family, double size, const si_effort *effort)
 {
     if (!family)
@@ -106,14 +126,9 @@ static si_result travel(si_attempt *attempt, si_model *family, double size, cons
         status = si_rough_adapt(NULL, family, attempt->mesh, true, true);
     if (status == SI_OK)
         status = follow(&p);
+    const bool hasty = family->hasty;
     si_model_free(family);
-    const si_effort last = {12, 0x1p-4, 100, p.inverse, false};
-    if (status != SI_OK)
-        return status;
-    status = si_rough_solve(&p.report, attempt->model, attempt->mesh, &last);
-    return status == SI_NO_SOLUTION
-               ? si_attempt_explain(attempt, "at its last stage, ", &p.report, attempt->mesh)
-               : status;
+    return status == SI_OK ? arrive(&p, hasty) : status;
 }
 
 si_result si_try_strength(si_attempt *attempt, double size)

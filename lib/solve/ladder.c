@@ -186,6 +186,7 @@ static si_result accept(bool *done, climb *c, si_level *level)
     if (c->scouting && level->bits > SCOUTED_BITS &&
         si_zones_hidden_depth(c->ladder->model, level) > 0)
         return SI_NO_SOLUTION;
+    si_mesh_drop_factors(level->mesh);
     si_mesh_free(c->start);
     c->start = si_mesh_copy(level->mesh, level->mesh->prec);
     if (!c->start)
@@ -305,6 +306,7 @@ static si_result try_approaches(ladder *l, const si_mesh *rough)
 static si_result refine(ladder *l, const si_mesh *rough)
 {
     l->model->crew->stage = "refining";
+    si_mesh_drop_factors(rough);
     si_result status = check_ends(l, rough, SI_ROUGH_BITS);
     if (status == SI_OK)
         status = try_approaches(l, rough);

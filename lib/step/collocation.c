@@ -5,6 +5,7 @@
 
 #include "arith/dot.h"
 #include "arith/exponential.h"
+#include "arith/limbs.h"
 #include "arith/lu.h"
 
 static si_lu factors_of(const si_link_state *state)
@@ -32,7 +33,7 @@ static void trace_curve(const si_nodes *at, mpfr_ptr series, bool at_nodes)
         si_gauss_coefficients(series, at->rule, at->phi);
     }
     for (size_t k = 0; k < n; k++)
-        mpfr_mul(series + k, (at->chart == SI_INVERSE ? series : curve_w) + k, at->h, MPFR_RNDN);
+        si_mul(series + k, (at->chart == SI_INVERSE ? series : curve_w) + k, at->h);
     si_legendre_integrate(curve_y, at->ends + SI_Y, series, n);
     if (at_nodes)
         si_gauss_values(at->y, at->rule, curve_y);
@@ -75,7 +76,7 @@ static void set_residuals(mpfr_ptr residuals, const si_nodes *at, mpfr_ptr serie
     mpfr_add(residuals + n + 1, gap, series, MPFR_RNDN);
     si_gauss_values(series, at->rule, rate);
     for (size_t j = 0; j < n; j++) {
-        mpfr_mul(gap, at->h, at->terms + j * SI_NODE_TERMS, MPFR_RNDN);
+        si_mul(gap, at->h, at->terms + j * SI_NODE_TERMS);
         mpfr_sub(residuals + j, series + j, gap, MPFR_RNDN);
     }
 }

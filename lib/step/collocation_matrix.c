@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "arith/dot.h"
+#include "arith/limbs.h"
 #include "step/collocation.h"
 
 enum { BY_T = SI_T, BY_Y = SI_Y, BY_W = SI_W, BY_RIGHT = SI_POINT_SIZE };
@@ -27,7 +28,7 @@ static void fill_knot_columns(mpfr_ptr columns, const si_nodes *at, size_t j, mp
     SI_TEMP(drift, mpfr_get_prec(columns));
     mpfr_sub(rise, at->y + j, at->ends + SI_Y, MPFR_RNDN);
     if (at->chart == SI_STRAIGHT)
-        mpfr_mul(by_w, at->h, theta, MPFR_RNDN);
+        si_mul(by_w, at->h, theta);
     else
         mpfr_neg(by_w, rise, MPFR_RNDN);
     mpfr_neg(columns + BY_Y, b, MPFR_RNDN);
@@ -41,7 +42,7 @@ static void fill_knot_columns(mpfr_ptr columns, const si_nodes *at, size_t j, mp
     /* -dF/dh = g + g_y rise + h g_t theta. Where g_t has no value, the knots stay as they are. */
     mpfr_ptr by_h = columns + BY_RIGHT + BY_T;
     if (mpfr_number_p(terms + SI_G_T))
-        mpfr_mul(drift, at->h, terms + SI_G_T, MPFR_RNDN);
+        si_mul(drift, at->h, terms + SI_G_T);
     si_dot_add(by_h, terms + SI_G, false, terms + SI_G_Y, 1, rise, 1, 1);
     si_dot_add(by_h, by_h, false, drift, 1, theta, 1, 1);
     mpfr_sub(columns + BY_T, by_h, drift, MPFR_RNDN);
@@ -54,12 +55,12 @@ static double fill_row(mpfr_ptr row, mpfr_ptr b, const si_nodes *at, size_t j)
     const size_t n = at->state->order;
     mpfr_srcptr terms = at->terms + j * SI_NODE_TERMS - SI_G;
     SI_TEMPS(factors, 2, mpfr_get_prec(row)); /* a, and b h phi' */
-    mpfr_mul(factors, at->h, terms + SI_G_W, MPFR_RNDN);
+    si_mul(factors, at->h, terms + SI_G_W);
     mpfr_add(b, terms + SI_G_Y, at->work->crew->shift, MPFR_RNDN);
-    mpfr_mul(b, b, at->h, MPFR_RNDN);
-    mpfr_mul(factors + 1, b, at->h, MPFR_RNDN);
+    si_mul(b, b, at->h);
+    si_mul(factors + 1, b, at->h);
     if (at->chart == SI_INVERSE) {
-        mpfr_mul(factors + 1, factors + 1, at->phi + j, MPFR_RNDN);
+        si_mul(factors + 1, factors + 1, at->phi + j);
         mpfr_neg(factors + 1, factors + 1, MPFR_RNDN);
     }
     si_modes_add(&at->state->modes, j == 0, factors, factors + 1);
@@ -84,12 +85,12 @@ static void add_inverse_couplings(mpfr_ptr matrix, const si_nodes *at, mpfr_srcp
     SI_TEMPS(series, n, prec);
     SI_TEMP(zero, prec);
     for (size_t j = 0; j < n; j++) {
-        mpfr_mul(speeds + j, at->h, at->phi + j, MPFR_RNDN);
+        si_mul(speeds + j, at->h, at->phi + j);
         mpfr_neg(speeds + j, speeds + j, MPFR_RNDN);
     }
     for (size_t k = 0; k < n; k++) {
         for (size_t j = 0; j < n; j++)
-            mpfr_mul(values + j, speeds + j, at->rule->basis + 3 * (j * n + k) + 1, MPFR_RNDN);
+            si_mul(values + j, speeds + j, at->rule->basis + 3 * (j * n + k) + 1);
         si_dot(row_of(matrix, at, n + 1) + k, values, 1, at->rule->weights, 1, n);
         if (!coupled)
             continue;
@@ -122,7 +123,7 @@ static void fill_continuity(mpfr_ptr matrix, const si_nodes *at)
         mpfr_div_si(y_row, at->h, 2, MPFR_RNDN);
         mpfr_div_si(y_row + 1, at->h, -6, MPFR_RNDN);
     } else {
-        mpfr_mul(y_row + n + BY_W, at->h, y_row + n + BY_T, MPFR_RNDN);
+        si_mul(y_row + n + BY_W, at->h, y_row + n + BY_T);
     }
 }
 

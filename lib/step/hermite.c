@@ -66,7 +66,7 @@ static formula weigh(const si_work *work, size_t order, mpfr_srcptr h)
     mpfr_set_ui(result.weights[1], 1, MPFR_RNDN);
     for (size_t k = 1; k <= order; k++) {
         mpfr_ptr weight = result.weights[0] + k;
-        mpfr_mul(weight, weight - 1, h, MPFR_RNDN);
+        si_mul(weight, weight - 1, h);
         si_scale(weight, weight, order + 1 - k, 2 * order + 1 - k);
         mpfr_setsign(result.weights[1] + k, weight, mpfr_signbit(weight) ^ (int)(k % 2), MPFR_RNDN);
     }
@@ -114,7 +114,7 @@ static void set_time_column(mpfr_ptr block, const formula *f, const si_expansion
         mpfr_ptr columns = block + r * SI_BLOCK_WIDTH + side * SI_POINT_SIZE;
         mpfr_set_zero(columns + SI_T, 1);
         for (size_t k = 0; k <= f->order; k++) {
-            mpfr_mul(term, f->weights[1] + k, series_of(sides[1], r) + k, MPFR_RNDN);
+            si_mul(term, f->weights[1] + k, series_of(sides[1], r) + k);
             si_dot_add(term, term, true, f->weights[0] + k, 1, series_of(sides[0], r) + k, 1, 1);
             mpfr_mul_ui(term, term, k, MPFR_RNDN);
             mpfr_div(term, term, h, MPFR_RNDN);
@@ -197,9 +197,9 @@ static void set_modes(si_modes *modes, const si_expansion *const *sides, mpfr_sr
 {
     SI_TEMPS(scaled, 2, 63);
     for (size_t side = 0; side < 2; side++) {
-        mpfr_mul(scaled, sides[side]->rates, h, MPFR_RNDN);
-        mpfr_mul(scaled + 1, sides[side]->rates + 1, h, MPFR_RNDN);
-        mpfr_mul(scaled + 1, scaled + 1, h, MPFR_RNDN);
+        si_mul(scaled, sides[side]->rates, h);
+        si_mul(scaled + 1, sides[side]->rates + 1, h);
+        si_mul(scaled + 1, scaled + 1, h);
         si_modes_add(modes, side == 0, scaled, scaled + 1);
     }
 }
@@ -236,15 +236,15 @@ static void interpolation_weights(mpfr_ptr weights, size_t p, mpfr_srcptr near, 
     mpfr_pow_ui(number, number, p + 1, MPFR_RNDN);
     mpfr_set(weights + p, number, MPFR_RNDN);
     for (size_t m = 1; m <= p; m++) {
-        mpfr_mul(number, number, near, MPFR_RNDN);
+        si_mul(number, number, near);
         si_scale(number, number, p + m, m);
         mpfr_add(weights + p - m, weights + p - m + 1, number, MPFR_RNDN);
     }
-    mpfr_mul(number + 1, near, step, MPFR_RNDN);
+    si_mul(number + 1, near, step);
     mpfr_set_ui(number, 1, MPFR_RNDN);
     for (size_t k = 1; k <= p; k++) {
-        mpfr_mul(number, number, number + 1, MPFR_RNDN);
-        mpfr_mul(weights + k, weights + k, number, MPFR_RNDN);
+        si_mul(number, number, number + 1);
+        si_mul(weights + k, weights + k, number);
     }
 }
 
@@ -287,11 +287,11 @@ static bool raise_order(si_link_state *state, double bits, size_t most)
 const si_step_kind si_hermite = {
     .evaluate = evaluate, .interpolate = interpolate, .raise = raise_order, .balanced = true};
 
-/* The error is about z (e z / 4p)^2p. */
+/* The error is about (z / 4p) (e z / 4p)^2p. */
 double si_hermite_linear_order(double z, double bits)
 {
     z = fmax(z, 0.01);
-    const double wanted = fmax(bits + log2(z), 1);
+    const double wanted = fmax(bits + log2(z / (bits / 2 + 1)), 1); /* 4p is over half the bits */
     double p = z + wanted;
     for (int iteration = 0; iteration < 5; iteration++) {
         const double gain = log2(4 * p / (M_E * z));

@@ -87,6 +87,17 @@ void si_mesh_swap(si_mesh *a, si_mesh *b)
     *b = old;
 }
 
+void si_mesh_drop_factors(const si_mesh *mesh)
+{
+    for (size_t i = 0; i + 1 < mesh->count; i++) {
+        si_link_state *const state = mesh->links[i].state;
+        if (state) {
+            si_vec_free(state->factors);
+            state->factors = NULL;
+        }
+    }
+}
+
 bool si_mesh_set_prec(si_mesh *mesh, mpfr_prec_t prec)
 {
     if (prec == mesh->prec)

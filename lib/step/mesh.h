@@ -43,6 +43,8 @@ bool si_mesh_append(si_mesh *mesh, mpfr_srcptr knot, const si_step_kind *kind, s
 
 /* Exchanges the contents of two meshes. */
 void si_mesh_swap(si_mesh *a, si_mesh *b);
+/* Frees what the last Jacobian left in the links. */
+void si_mesh_drop_factors(const si_mesh *mesh);
 /* Rounds the knots and the state of the links to `prec` bits. False if out of memory. */
 bool si_mesh_set_prec(si_mesh *mesh, mpfr_prec_t prec);
 
