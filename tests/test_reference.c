@@ -33,7 +33,7 @@ static void check_case(int index, long bits)
     solving s = solving_begin(text, bits, cells[1][X]);
     ck_assert_int_eq(si_problem_set(s.problem, s.context, "eps", cells[0][EPS]), SI_OK);
     solving_expect(&s, SI_OK);
-    SI_TEMP(truth, 2 * KNOWN_BITS);
+    SI_TEMP(truth, 2L * KNOWN_BITS);
     for (size_t point = 0; point < POINTS; point++) {
         for (size_t column = U; column <= DU; column++) {
             ck_assert_int_eq(mpfr_set_str(truth, cells[point][column], 10, MPFR_RNDN), 0);

@@ -156,7 +156,8 @@ void si_log_abs(mpfr_ptr result, mpfr_srcptr x)
 {
     const mpfr_prec_t prec = mpfr_get_prec(result);
     SI_TEMPS(numbers, 4,
-             (prec > mpfr_get_prec(x) ? prec : mpfr_get_prec(x)) + GUARD_BITS + 53 * (prec < 53));
+             (prec > mpfr_get_prec(x) ? prec : mpfr_get_prec(x)) + GUARD_BITS +
+                 (prec < 53 ? 53 : 0));
     mpfr_ptr sum = numbers, d = numbers + 1, power = numbers + 2, term = numbers + 3;
     mpfr_abs(d, x, MPFR_RNDN);
     if (!mpfr_regular_p(x) || prec > MOST_BITS / 2 || fabs(si_log2(x)) > 1 << MOST_EXPONENT) {

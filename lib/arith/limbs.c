@@ -82,14 +82,17 @@ SI_INLINE void scale_short(mpfr_ptr result, mpfr_srcptr x, size_t n, mp_limb_t n
 }
 
 /* Cases for each short width, in which `action` gets the width as a constant. */
-#define WIDTH_CASE(action, n)                                                                      \
-    case n:                                                                                        \
-        action(n);                                                                                 \
-        break;
-#define WIDTH_CASES(action)                                                                        \
-    WIDTH_CASE(action, 1)                                                                          \
-    WIDTH_CASE(action, 2) WIDTH_CASE(action, 3) WIDTH_CASE(action, 4) WIDTH_CASE(action, 5)        \
-        WIDTH_CASE(action, 6) WIDTH_CASE(action, 7) WIDTH_CASE(action, SHORT_WIDTH)
+/* clang-format off */
+#define WIDTH_CASES(action) \
+    case 1: action(1); break; \
+    case 2: action(2); break; \
+    case 3: action(3); break; \
+    case 4: action(4); break; \
+    case 5: action(5); break; \
+    case 6: action(6); break; \
+    case 7: action(7); break; \
+    case SHORT_WIDTH: action(SHORT_WIDTH); break;
+/* clang-format on */
 
 void si_scale(mpfr_ptr result, mpfr_srcptr x, size_t numerator, size_t denominator)
 {

@@ -192,7 +192,7 @@ static bool thin(si_mesh *mesh)
 
 si_result si_guess_knots(si_mesh **mesh, si_model *model, mpfr_srcptr knots, size_t count)
 {
-    mpfr_ptr ends = interval_of(model, 2 * SI_ROUGH_PREC);
+    mpfr_ptr ends = interval_of(model, 2L * SI_ROUGH_PREC);
     *mesh = ends ? si_mesh_new(count, mpfr_get_prec(ends)) : NULL;
     bool ok = *mesh && stretch(*mesh, ends, knots, count) && thin(*mesh);
     if (ok) { /* the levels would inherit the bits that only told dropped knots apart */

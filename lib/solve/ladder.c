@@ -16,6 +16,7 @@ typedef struct {
     si_places places;
     si_level best[2]; /* the pair that agrees best */
     si_verdict verdict;
+    double scouting_bits;
     bool ill_conditioned; /* even on series steps */
     bool final;           /* another kind of step would not help, and the message is set */
 } ladder;
@@ -32,7 +33,7 @@ typedef struct {
     size_t most_knots;
     double hunt; /* the bits that should bring a hidden value to light */
     bool series, resolved_modes;
-    bool scouting; /* it ends, without a result, on finding a hidden value */
+    double scouting; /* from these bits on, a hidden value ends it without a result */
     int setbacks;
 } climb;
 
@@ -177,14 +178,13 @@ static si_result hunt(bool *done, climb *c)
 /* Takes in a solved level. Sets *done when no further one is to be tried. */
 static si_result accept(bool *done, climb *c, si_level *level)
 {
-    enum { MOST_SETBACKS = 8, MARGIN_BITS = 8, SCOUTED_BITS = 60 };
+    enum { MOST_SETBACKS = 8, MARGIN_BITS = 8 };
     ladder *const l = c->ladder;
     const bool fixed_guard = l->model->context->guard >= 0;
     const si_result status = si_level_report(level, l->model, &l->places, false);
     if (status != SI_OK)
         return status;
-    if (c->scouting && level->bits > SCOUTED_BITS &&
-        si_zones_hidden_depth(c->ladder->model, level) > 0)
+    if (level->sought >= c->scouting && si_zones_hidden_depth(c->ladder->model, level) > 0)
         return SI_NO_SOLUTION;
     si_mesh_drop_factors(level->mesh);
     si_mesh_free(c->start);
@@ -270,7 +270,7 @@ static si_result try_approach(ladder *l, const si_mesh *start, approach how)
                .need = first_need(model->context),
                .lost = TYPICAL_NEED / 2.0,
                .series = how != COLLOCATION_ONLY,
-               .scouting = how == SCOUTING};
+               .scouting = how == SCOUTING ? l->scouting_bits : INFINITY};
     if (!c.start)
         return si_out_of_memory(model->context);
     si_result status = choose_steps(&c, false);
@@ -286,7 +286,7 @@ static si_result try_approach(ladder *l, const si_mesh *start, approach how)
 /* Where relative zones would be dear, scouting first shows whether any value needs them. */
 static si_result try_approaches(ladder *l, const si_mesh *rough)
 {
-    enum { DEAR = 4 };
+    enum { DEAR = 4, LEAST_SCOUTED_BITS = 60 };
     si_mesh *const zoned = si_mesh_copy(rough, rough->prec);
     if (!zoned)
         return si_out_of_memory(l->model->context);
@@ -294,6 +294,9 @@ static si_result try_approaches(ladder *l, const si_mesh *rough)
     const approach first = links == 0                            ? ABSOLUTE
                            : links > DEAR * (double)rough->count ? SCOUTING
                                                                  : RELATIVE;
+    /* The dearer they are, the further it pays to look; a level costs the cube of its bits. */
+    l->scouting_bits = fmin((double)l->model->context->precision,
+                            LEAST_SCOUTED_BITS * cbrt(links / DEAR / (double)rough->count));
     si_result status = SI_NO_SOLUTION;
     for (approach how = first; how < (l->ill_conditioned ? COLLOCATION_ONLY : APPROACH_COUNT) &&
                                status == SI_NO_SOLUTION && !l->final;

@@ -190,7 +190,7 @@ static si_result iterate_damped(si_newton_report *report, search *s, int most_it
         if (report->iterations == 1)
             report->first_bits = measure(report, system, &sizes);
         double gain = GAIN_TO_REUSE;
-        for (bool reuse = true; reuse; s->fraction = fmin(1, 2 * s->fraction)) {
+        for (bool reuse = true; reuse;) {
             if (measure(report, system, &sizes) + gain - GAIN_TO_REUSE >= system->crew->bits) {
                 take_whole_step(system);
                 return SI_OK;
@@ -202,6 +202,7 @@ static si_result iterate_damped(si_newton_report *report, search *s, int most_it
             reuse = s->fraction == 1 && gain > GAIN_TO_REUSE && !sizes.zero &&
                     (!reused || report->last_bits > 0);
             gain = fmin(gain, 2 * GAIN_TO_REUSE);
+            s->fraction = fmin(1, 2 * s->fraction);
         }
     }
     return SI_NO_SOLUTION;

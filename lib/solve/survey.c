@@ -91,8 +91,8 @@ si_node si_survey_level(double *stiffness, const si_model *model, const si_mesh 
     SI_TEMP(level, mesh->prec);
     double best = 0.5;
     double least = stiffness_on(level, model, mesh, best);
-    double reach = 0.5;
-    for (int zoom = 0; zoom < ZOOMS; zoom++, reach /= 2) {
+    for (int zoom = 0; zoom < ZOOMS; zoom++) {
+        const double reach = ldexp(0.5, -zoom);
         const double centre = best;
         double most = least;
         for (int side = -1; side <= 1; side += 2) {
