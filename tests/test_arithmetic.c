@@ -212,7 +212,8 @@ START_TEST(the_band_solver_recovers_chosen_unknowns)
 {
     enum { PREC = 255, LINKS = 9, MOST = 4 * (LINKS + 1) };
     test_random random = {(uint64_t)_i};
-    const size_t size = 2 + (size_t)_i % 3;
+    const size_t size = (size_t)test_random_integer(&random, 2, 4);
+    ck_assert(size > 0);
     const size_t left = (size_t)test_random_integer(&random, 0, (long)size);
     const size_t count = size * (LINKS + 1);
     const double sizes[MOST] = {0};

@@ -173,7 +173,7 @@ static si_result try_guess(bool *tried, search *s)
         status = context->guess_knots ? si_guess_knots(&s->attempt.mesh, model,
                                                        context->guess_knots, context->guess_count)
                                       : lay(s, formula);
-    if (status == SI_NO_SOLUTION)
+    if (status == SI_NO_SOLUTION && s->attempt.mesh)
         return si_fail(context, SI_BAD_INPUT, "the guess has no finite value at %s = %.10Rg",
                        si_problem_name(model->problem, SI_X),
                        si_knot(s->attempt.mesh, s->attempt.mesh->count - 1) + SI_X);
