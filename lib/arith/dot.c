@@ -9,7 +9,8 @@
 
 enum {
     BITS = SI_LIMB_BITS,
-    SHORT_WIDTH = 8,  /* up to here, unrolled column sums beat calls into GMP */
+
+    SHORT_WIDTH = SI_SHORT_WIDTH,
     LONG_PRODUCT = 96 /* from here, GMP's whole product beats the schoolbook half */
 };
 
@@ -70,15 +71,13 @@ SI_INLINE void add_short_product(column *sum, mpfr_srcptr a, mpfr_srcptr b, size
     }
 }
 
+/* The loop has no exit, so that each length of product is compiled apart. */
 SI_INLINE void add_short_term(column *sum, size_t width, mpfr_srcptr a, mpfr_srcptr b, size_t gap)
 {
     SI_UNROLLED
-    for (size_t skipped = 0; skipped < width; skipped++) {
-        if (gap < (skipped + 1) * BITS) {
+    for (size_t skipped = 0; skipped < width; skipped++)
+        if (gap / BITS == skipped)
             add_short_product(sum, a, b, width - skipped, gap % BITS);
-            return;
-        }
-    }
 }
 
 /* The limbs of x, at most n and without the zeros at the low end. */
@@ -129,22 +128,29 @@ static void add_long_term(mp_limb_t *sum, size_t width, mpfr_srcptr a, mpfr_srcp
     mpn_add(sum, sum, (mp_size_t)width + 2, high, (mp_size_t)n + 1);
 }
 
-/* sum += plus - minus, in two's complement, where column k stands at limb k. */
-SI_INLINE void carry_columns(mp_limb_t *sum, const column *plus, const column *minus, size_t width)
+/* limbs = the columns with their carries, where column k stands at limb k. */
+SI_INLINE void carry_columns(mp_limb_t *limbs, const column *columns, size_t width)
 {
-    si_signed_wide carry = 0;
+    column carry = {0, 0};
     SI_UNROLLED
-    for (size_t k = 0; k < width + 2; k++) {
-        carry += sum[k];
-        if (k < width)
-            carry += (si_signed_wide)(mp_limb_t)plus[k].low - (mp_limb_t)minus[k].low;
-        if (k >= 1 && k <= width)
-            carry += (si_signed_wide)(plus[k - 1].low >> BITS) -
-                     (si_signed_wide)(minus[k - 1].low >> BITS);
-        if (k >= 2)
-            carry += (si_signed_wide)plus[k - 2].high - minus[k - 2].high;
-        sum[k] = (mp_limb_t)carry;
-        carry >>= BITS;
+    for (size_t k = 0; k < width; k++) {
+        carry.high =
+            columns[k].high + __builtin_add_overflow(carry.low, columns[k].low, &carry.low);
+        limbs[k] = (mp_limb_t)carry.low;
+        carry.low = carry.low >> BITS | (si_wide)carry.high << BITS;
+    }
+    limbs[width] = (mp_limb_t)carry.low;
+    limbs[width + 1] = (mp_limb_t)(carry.low >> BITS);
+}
+
+/* sum -= other, in two's complement. */
+SI_INLINE void subtract_limbs(mp_limb_t *sum, const mp_limb_t *other, size_t count)
+{
+    mp_limb_t borrow = 0;
+    SI_UNROLLED
+    for (size_t i = 0; i < count; i++) {
+        const mp_limb_t first = __builtin_sub_overflow(sum[i], other[i], sum + i);
+        borrow = first | __builtin_sub_overflow(sum[i], borrow, sum + i);
     }
 }
 
@@ -164,8 +170,13 @@ SI_INLINE void round_sum(mpfr_ptr result, mp_limb_t *sum, size_t width, mpfr_exp
 /* Sets a sum to the magnitude of the start, and returns its sign. */
 SI_INLINE bool place_start(mp_limb_t *sum, const terms *t, size_t width)
 {
-    const bool regular = t->start && mpfr_regular_p(t->start);
-    const size_t gap = regular ? (size_t)(t->top - mpfr_get_exp(t->start)) : SIZE_MAX;
+    if (!t->start || !mpfr_regular_p(t->start)) {
+        SI_UNROLLED
+        for (size_t i = 0; i < width + 2; i++)
+            sum[i] = 0;
+        return false;
+    }
+    const size_t gap = (size_t)(t->top - mpfr_get_exp(t->start));
     mp_limb_t above = sum[width + 1] = 0;
     SI_UNROLLED
     for (size_t i = 0; i <= width; i++) {
@@ -173,7 +184,7 @@ SI_INLINE bool place_start(mp_limb_t *sum, const terms *t, size_t width)
         sum[width - i] = si_shift_down(above, limb, (unsigned)gap);
         above = limb;
     }
-    return regular && mpfr_signbit(t->start);
+    return mpfr_signbit(t->start);
 }
 
 /* How far a product is below 2^top; huge if it is zero. */
@@ -187,92 +198,54 @@ SI_INLINE size_t gap_of(mpfr_exp_t top, mpfr_srcptr a, mpfr_srcptr b)
 /* Sums are taken with the sign that makes the start positive. */
 SI_INLINE void sum_short(mpfr_ptr result, const terms *t, size_t width)
 {
-    column columns[2][SHORT_WIDTH];
-    SI_UNROLLED
-    for (size_t k = 0; k < width; k++)
-        columns[0][k] = columns[1][k] = (column){0, 0};
-    const terms u = *t; /* which the sums cannot alias */
-    for (ptrdiff_t i = 0; i < (ptrdiff_t)u.count; i++) {
-        mpfr_srcptr a = u.a + i * u.a_step;
-        mpfr_srcptr b = u.b + i * u.b_step;
-        add_short_term(columns[MPFR_SIGN(a) != MPFR_SIGN(b)], width, a, b, gap_of(u.top, a, b));
-    }
     mp_limb_t sum[SHORT_WIDTH + 2];
-    const bool flipped = place_start(sum, &u, width);
-    carry_columns(sum, columns[flipped != u.subtract], columns[flipped == u.subtract], width);
-    round_sum(result, sum, width, u.top, flipped);
+    mp_limb_t negatives[SHORT_WIDTH + 2];
+    column columns[2][SHORT_WIDTH];
+    const bool flipped = place_start(sum, t, width);
+    SI_UNROLLED
+    for (size_t k = 0; k < width; k++) {
+        columns[0][k] = (column){k + 1 < width ? sum[k] : (si_wide)sum[width] << BITS | sum[k], 0};
+        columns[1][k] = (column){0, 0};
+    }
+    const bool reversed = flipped != t->subtract;
+    for (ptrdiff_t i = 0; i < (ptrdiff_t)t->count; i++) {
+        mpfr_srcptr a = t->a + i * t->a_step;
+        mpfr_srcptr b = t->b + i * t->b_step;
+        add_short_term(columns[(MPFR_SIGN(a) != MPFR_SIGN(b)) != reversed], width, a, b,
+                       gap_of(t->top, a, b));
+    }
+    carry_columns(sum, columns[0], width);
+    carry_columns(negatives, columns[1], width);
+    subtract_limbs(sum, negatives, width + 2);
+    round_sum(result, sum, width, t->top, flipped);
 }
 
-/* A sum of two limbs and a carry limb, in two's complement, which stays in registers. */
-typedef struct {
-    si_wide low;
-    mp_limb_t high, negatives; /* -x = ~x + 1, and the ones are added last */
-} narrow_sum;
-
-SI_INLINE void add_narrow(narrow_sum *sum, si_wide term, bool negative)
+/* For a result of one limb. Each term goes to both sums, to one as zero, which keeps them in
+ * registers. */
+SI_INLINE void sum_single(mpfr_ptr result, const terms *t)
 {
-    const mp_limb_t mask = -(mp_limb_t)negative;
-    sum->high +=
-        mask + __builtin_add_overflow(sum->low, term ^ ((si_wide)mask << BITS | mask), &sum->low);
-    sum->negatives -= mask;
-}
-
-SI_INLINE si_wide top_limbs(mpfr_srcptr x)
-{
-    return (si_wide)si_limb_from_top(x, 0) << BITS | si_limb_from_top(x, 1);
-}
-
-/* For a result of one limb or two. */
-SI_INLINE void sum_narrow(mpfr_ptr result, const terms *t, size_t width)
-{
-    narrow_sum sum = {0, 0, 0};
-    if (t->start && mpfr_regular_p(t->start) &&
-        t->top - mpfr_get_exp(t->start) < 2 * (mpfr_exp_t)BITS)
-        add_narrow(&sum, top_limbs(t->start) >> (t->top - mpfr_get_exp(t->start)),
-                   mpfr_signbit(t->start) != t->subtract);
+    mp_limb_t sum[3];
+    const bool flipped = place_start(sum, t, 1);
+    const bool reversed = flipped != t->subtract;
+    si_wide plus = sum[1];
+    si_wide minus = 0;
     for (ptrdiff_t i = 0; i < (ptrdiff_t)t->count; i++) {
         mpfr_srcptr a = t->a + i * t->a_step;
         mpfr_srcptr b = t->b + i * t->b_step;
         const size_t gap = gap_of(t->top, a, b);
-        mp_limb_t left[2];
-        mp_limb_t right[2];
-        si_wide term = 0;
-        if (gap < BITS) {
-            load_factors(left, right, a, b, width, (unsigned)gap);
-            term = (si_wide)left[0] * right[0];
-            if (width == 2)
-                term +=
-                    ((si_wide)left[0] * right[1] >> BITS) + ((si_wide)left[1] * right[0] >> BITS);
-        } else if (gap < width * BITS) {
-            load_factors(left, right, a, b, 1, gap % BITS);
-            term = (si_wide)left[0] * right[0] >> BITS;
-        }
-        add_narrow(&sum, term, MPFR_SIGN(a) != MPFR_SIGN(b));
+        if (gap >= BITS)
+            continue;
+        const si_wide product = (si_wide)si_limbs_end(a)[-1] * si_limbs_end(b)[-1];
+        const mp_limb_t term = (mp_limb_t)(product >> BITS) >> gap;
+        const mp_limb_t mask = -(mp_limb_t)((MPFR_SIGN(a) != MPFR_SIGN(b)) != reversed);
+        plus += term & ~mask;
+        minus += term & mask;
     }
-    sum.high += __builtin_add_overflow(sum.low, sum.negatives, &sum.low);
-    const bool negative = sum.high >> (BITS - 1) != 0;
-    narrow_sum size = {negative, 0, 0};
-    add_narrow(&size, sum.low, negative);
-    const mp_limb_t limbs[] = {0, (mp_limb_t)size.low, (mp_limb_t)(size.low >> BITS),
-                               size.high + (negative ? -sum.high : sum.high)};
-    si_round_short(result, width, limbs, 4, negative != t->subtract, t->top + BITS);
+    const bool negative = plus < minus;
+    const si_wide size = negative ? minus - plus : plus - minus;
+    const mp_limb_t limbs[] = {0, (mp_limb_t)size, (mp_limb_t)(size >> BITS)};
+    si_round_short(result, 1, limbs, 3, negative != flipped, t->top + BITS);
 }
-
-/* With the width a constant, the compiler unrolls the set-up and the rounding. */
-#define SHORT_SUM(width)                                                                           \
-    static void sum_##width(mpfr_ptr result, const terms *t)                                       \
-    {                                                                                              \
-        sum_short(result, t, width);                                                               \
-    }
-SHORT_SUM(3)
-SHORT_SUM(4)
-SHORT_SUM(5)
-SHORT_SUM(6)
-SHORT_SUM(7)
-SHORT_SUM(8)
-
-static void (*const SHORT_SUMS[])(mpfr_ptr, const terms *) = {sum_3, sum_4, sum_5,
-                                                              sum_6, sum_7, sum_8};
 
 /* A term is short by up to width + 3 units of its last limb, so a long sum has spare bits. */
 static void sum_long(mpfr_ptr result, const terms *t)
@@ -315,21 +288,47 @@ SI_INLINE bool find_top(terms *t)
     return true;
 }
 
+/* Whether there is anything to sum. If not, sets the result. */
+SI_INLINE bool begin(mpfr_ptr result, terms *t)
+{
+    const bool finite = find_top(t);
+    if (finite && t->top != LONG_MIN)
+        return true;
+    if (finite)
+        mpfr_set_zero(result, 1);
+    else
+        mpfr_set_nan(result);
+    return false;
+}
+
+typedef void dot_function(mpfr_ptr result, mpfr_srcptr start, bool subtract, mpfr_srcptr a,
+                          ptrdiff_t a_step, mpfr_srcptr b, ptrdiff_t b_step, size_t count);
+
+/* With the width a constant, the compiler unrolls the set-up and the rounding. */
+#define DEFINE_DOT(name, summing)                                                                  \
+    static void name(mpfr_ptr result, mpfr_srcptr start, bool subtract, mpfr_srcptr a,             \
+                     ptrdiff_t a_step, mpfr_srcptr b, ptrdiff_t b_step, size_t count)              \
+    {                                                                                              \
+        terms t = {start, a, b, a_step, b_step, count, subtract, 0};                               \
+        if (begin(result, &t))                                                                     \
+            (summing);                                                                             \
+    }
+DEFINE_DOT(dot_1, sum_single(result, &t))
+DEFINE_DOT(dot_2, sum_short(result, &t, 2))
+DEFINE_DOT(dot_3, sum_short(result, &t, 3))
+DEFINE_DOT(dot_4, sum_short(result, &t, 4))
+DEFINE_DOT(dot_5, sum_short(result, &t, 5))
+DEFINE_DOT(dot_6, sum_short(result, &t, 6))
+DEFINE_DOT(dot_7, sum_short(result, &t, 7))
+DEFINE_DOT(dot_8, sum_short(result, &t, SHORT_WIDTH))
+DEFINE_DOT(dot_long, sum_long(result, &t))
+
 void si_dot_add(mpfr_ptr result, mpfr_srcptr start, bool subtract, mpfr_srcptr a, ptrdiff_t a_step,
                 mpfr_srcptr b, ptrdiff_t b_step, size_t count)
 {
-    terms t = {start, a, b, a_step, b_step, count, subtract, 0};
-    const size_t width = (size_t)mpfr_get_prec(result) / BITS + 1;
-    if (!find_top(&t))
-        mpfr_set_nan(result);
-    else if (t.top == LONG_MIN)
-        mpfr_set_zero(result, 1);
-    else if (width == 1)
-        sum_narrow(result, &t, 1);
-    else if (width == 2)
-        sum_narrow(result, &t, 2);
-    else {
-        const terms copy = t; /* so that t stays in registers */
-        (width <= SHORT_WIDTH ? SHORT_SUMS[width - 3] : sum_long)(result, &copy);
-    }
+    static dot_function *const by_width[] = {dot_1, dot_2, dot_3, dot_4,   dot_5,
+                                             dot_6, dot_7, dot_8, dot_long};
+    const size_t whole_limbs = (size_t)mpfr_get_prec(result) / BITS;
+    by_width[whole_limbs < SHORT_WIDTH ? whole_limbs : SHORT_WIDTH](result, start, subtract, a,
+                                                                    a_step, b, b_step, count);
 }

@@ -26,7 +26,7 @@ void si_round_limbs(mpfr_ptr result, const mp_limb_t *limbs, size_t count, bool 
         mpfr_set(result, exact, MPFR_RNDN);
 }
 
-enum { SHORT_WIDTH = 8, HALF = SI_LIMB_BITS / 2 };
+enum { SHORT_WIDTH = SI_SHORT_WIDTH, HALF = SI_LIMB_BITS / 2 };
 
 /* With B the base of the limbs, (B^2 - 1) / d - B for a d whose top bit is set and whose low half
  * is zero. */
@@ -54,6 +54,21 @@ SI_INLINE mp_limb_t divide(mp_limb_t *rest, mp_limb_t limb, mp_limb_t d, mp_limb
     return quotient;
 }
 
+/* The top n + 1 limbs of x, the largest first. */
+SI_INLINE void load_top(mp_limb_t *limbs, mpfr_srcptr x, size_t n)
+{
+    if (mpfr_get_prec(x) > (mpfr_prec_t)(n - 1) * SI_LIMB_BITS) {
+        SI_UNROLLED
+        for (size_t i = 0; i < n; i++)
+            limbs[i] = si_limbs_end(x)[-1 - (ptrdiff_t)i];
+        limbs[n] = si_limb_from_top(x, n);
+    } else {
+        SI_UNROLLED
+        for (size_t i = 0; i <= n; i++)
+            limbs[i] = si_limb_from_top(x, i);
+    }
+}
+
 /* Both factors are shifted to the top of a limb, the numerator less one bit. */
 SI_INLINE void scale_short(mpfr_ptr result, mpfr_srcptr x, size_t n, mp_limb_t numerator,
                            mp_limb_t denominator)
@@ -61,11 +76,12 @@ SI_INLINE void scale_short(mpfr_ptr result, mpfr_srcptr x, size_t n, mp_limb_t n
     const unsigned up = si_leading_zeros(numerator) - 1;
     const unsigned down = si_leading_zeros(denominator);
     mp_limb_t limbs[SHORT_WIDTH + 1];
-    si_wide product = (si_wide)si_limb_from_top(x, n) * (numerator << up);
+    mp_limb_t top[SHORT_WIDTH + 1];
+    load_top(top, x, n);
+    si_wide product = (si_wide)top[n] * (numerator << up);
     SI_UNROLLED
     for (size_t i = 1; i <= n; i++) {
-        product =
-            (product >> SI_LIMB_BITS) + (si_wide)si_limb_from_top(x, n - i) * (numerator << up);
+        product = (product >> SI_LIMB_BITS) + (si_wide)top[n - i] * (numerator << up);
         limbs[i - 1] = (mp_limb_t)product;
     }
     limbs[n] = (mp_limb_t)(product >> SI_LIMB_BITS);
@@ -114,11 +130,8 @@ SI_INLINE void multiply_short(mpfr_ptr result, mpfr_srcptr a, mpfr_srcptr b, siz
     mp_limb_t left[SHORT_WIDTH + 1];
     mp_limb_t right[SHORT_WIDTH + 1];
     mp_limb_t limbs[SHORT_WIDTH + 2];
-    SI_UNROLLED
-    for (size_t i = 0; i <= n; i++) {
-        left[i] = si_limb_from_top(a, i);
-        right[i] = si_limb_from_top(b, i);
-    }
+    load_top(left, a, n);
+    load_top(right, b, n);
     si_wide sum = 0;
     SI_UNROLLED
     for (size_t k = 0; k <= n; k++) {

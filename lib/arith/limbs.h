@@ -18,7 +18,11 @@ typedef int64_t si_signed_wide;
 #define SI_INLINE static inline __attribute__((always_inline))
 #define SI_UNROLLED _Pragma("GCC unroll 10")
 
-enum { SI_LIMB_BITS = GMP_NUMB_BITS };
+enum {
+    SI_LIMB_BITS = GMP_NUMB_BITS,
+    SI_SHORT_WIDTH = 8, /* up to here, unrolled code beats calls into GMP */
+    SI_SHORT_PREC = SI_SHORT_WIDTH * SI_LIMB_BITS - 1
+};
 
 SI_INLINE const mp_limb_t *si_limbs_end(mpfr_srcptr x)
 {
@@ -42,13 +46,12 @@ SI_INLINE unsigned si_leading_zeros(mp_limb_t limb)
 /* The low limb of (high, low) >> shift, and the high limb of (high, low) << shift. */
 SI_INLINE mp_limb_t si_shift_down(mp_limb_t high, mp_limb_t low, unsigned shift)
 {
-    return (mp_limb_t)(((si_wide)high << SI_LIMB_BITS | low) >> shift % SI_LIMB_BITS);
+    return low >> shift % SI_LIMB_BITS | high << 1 << ~shift % SI_LIMB_BITS;
 }
 
 SI_INLINE mp_limb_t si_shift_up(mp_limb_t high, mp_limb_t low, unsigned shift)
 {
-    return (mp_limb_t)(((si_wide)high << SI_LIMB_BITS | low) << shift % SI_LIMB_BITS >>
-                       SI_LIMB_BITS);
+    return high << shift % SI_LIMB_BITS | low >> 1 >> ~shift % SI_LIMB_BITS;
 }
 
 /* result = -+ 0.limbs 2^exponent, to nearest. The limbs, least first, are more than the result's.

@@ -146,10 +146,11 @@ static void schedule_cells(si_jet *jet, const survey *s)
 static bool place_series(si_jet *jet, const survey *s, const si_jet_plan *plan, size_t numbers)
 {
     const size_t full = plan->order + 1;
-    size_t inputs = 0;
     for (size_t i = 0; i < s->count; i++)
-        inputs += jet->cells[i].op == SI_OP_INPUT;
-    jet->numbers = si_vec_new(numbers + (inputs + plan->output_count + 1) * full, plan->prec);
+        numbers += jet->cells[i].op == SI_OP_INPUT ? full - jet->cells[i].length : 0;
+    for (size_t i = 0; i < plan->output_count; i++)
+        numbers += full - cell_of(jet, s, plan->outputs[i])->length;
+    jet->numbers = si_vec_new(numbers + full, plan->prec);
     if (!jet->numbers)
         return false;
     for (int i = 0; i < SI_MAX_INPUTS; i++)
@@ -158,8 +159,10 @@ static bool place_series(si_jet *jet, const survey *s, const si_jet_plan *plan, 
     for (size_t i = 0; i < plan->output_count; i++) {
         si_cell *const cell = cell_of(jet, s, plan->outputs[i]);
         jet->outputs[i] = cell;
-        cell->series = next;
-        next += full;
+        if (!cell->series) {
+            cell->series = next;
+            next += full;
+        }
     }
     for (size_t i = 0; i < s->count; i++) {
         si_cell *const cell = &jet->cells[i];

@@ -262,13 +262,14 @@ static double first_need(const si_context *context)
 
 static si_result try_approach(ladder *l, const si_mesh *start, approach how)
 {
-    enum { SPARE_KNOTS = 500 };
+    enum { SPARE_KNOTS = 500, FIRST_BITS = 56 }; /* a lower level would save no limb */
     si_model *const model = l->model;
     climb c = {.ladder = l,
                .start = si_mesh_copy(start, start->prec),
                .have = SI_ROUGH_BITS,
                .need = first_need(model->context),
                .lost = TYPICAL_NEED / 2.0,
+               .least = fmin(FIRST_BITS, first_need(model->context)),
                .series = how != COLLOCATION_ONLY,
                .scouting = how == SCOUTING ? l->scouting_bits : INFINITY};
     if (!c.start)

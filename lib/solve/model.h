@@ -12,7 +12,7 @@ typedef struct {
     si_problem *problem; /* the solver's own copy, whose tape grows */
     si_equation equation;
     si_crew *crew;
-    bool hasty;     /* rough solutions may make do with one limb */
+    bool hasty;     /* rough solutions may make do with one limb, and fewer bits */
     si_node bend;   /* f_uu */
     si_watch watch; /* of the problem's own f */
 } si_model;

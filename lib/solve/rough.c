@@ -160,12 +160,13 @@ si_result si_rough_straighten(bool *changed, si_model *model, si_mesh *mesh, dou
     return si_remesh(changed, model, mesh, plans);
 }
 
-static bool is_passable(const si_mesh *mesh)
+/* Whether every link has this share of its bits, and no layer is missing. */
+static bool is_passable(const si_mesh *mesh, double share)
 {
     const double stiff = 32;
     for (size_t i = 0; i + 1 < mesh->count; i++) {
         const si_link_state *const state = mesh->links[i].state;
-        if (si_collocation_bits(mesh, i) < bits_of(mesh) / 2 ||
+        if (si_collocation_bits(mesh, i) < share * bits_of(mesh) ||
             (state->modes.turns && state->modes.fastest > stiff))
             return false;
     }
@@ -218,6 +219,7 @@ si_result si_rough_solve(si_newton_report *report, si_model *model, si_mesh *mes
     enum { COLLAPSE_BITS = 8 };
     const size_t most_knots = 16 * mesh->count + 4000;
     const si_sizes first = si_mesh_sizes(mesh);
+    const double share = effort->passing ? 0.5 : model->hasty ? 0.75 : 1;
     SI_TEMP(pole, 63);
     for (int round = 0; round < effort->rounds && mesh->count <= most_knots; round++) {
         si_newton_report latest;
@@ -236,7 +238,7 @@ si_result si_rough_solve(si_newton_report *report, si_model *model, si_mesh *mes
             return SI_NO_SOLUTION;
         }
         bool changed = collapsed;
-        if (status == SI_OK && !collapsed && !(effort->passing && is_passable(mesh)))
+        if (status == SI_OK && !collapsed && !(share < 1 && is_passable(mesh, share)))
             status = si_rough_adapt(&changed, model, mesh, effort->inverse, false);
         if (status != SI_OK || !changed)
             return status;

@@ -8,6 +8,8 @@
 #include <omp.h>
 #endif
 
+#include "arith/limbs.h"
+
 enum { EXPANSION_SERIES = 7, SCRATCH_SERIES = 4, PARAMETER_PREC = 63 };
 
 si_crew *si_crew_new(si_context *context, const si_equation *equation)
@@ -39,6 +41,7 @@ static void release_work(si_work *work)
         si_jet_free(work->series[chart]);
     }
     si_vec_free(work->weights);
+    si_vec_free(work->reciprocals);
     *work = (si_work){.crew = work->crew, .stopped = work->stopped, .scheme = work->scheme};
 }
 
@@ -82,8 +85,13 @@ static bool equip_series(si_work *work)
     const si_crew *const crew = work->crew;
     const size_t length = crew->series_order + 2;
     work->weights = si_vec_new((SCRATCH_SERIES + 2 * EXPANSION_SERIES) * length, crew->prec);
-    if (!work->weights)
+    work->reciprocals = si_vec_new(length, crew->prec < SI_SHORT_PREC ? crew->prec : SI_SHORT_PREC);
+    if (!work->weights || !work->reciprocals)
         return false;
+    for (size_t k = 0; k < length; k++) {
+        mpfr_set_ui(work->reciprocals + k, 1, MPFR_RNDN);
+        mpfr_div_ui(work->reciprocals + k, work->reciprocals + k, k + 1, MPFR_RNDN);
+    }
     for (size_t k = 0; k < 2; k++) {
         mpfr_ptr series = work->weights + (SCRATCH_SERIES + k * EXPANSION_SERIES) * length;
         work->expansions[k] =

@@ -22,6 +22,7 @@ struct si_work {
     const si_crew *crew;
     si_jet *values[2], *series[2]; /* by chart: the equation's terms at order 0, and expanded */
     si_expansion expansions[2];
+    mpfr_ptr reciprocals; /* 1 / (k + 1) */
     mpfr_ptr weights;     /* scratch for four series */
     _Atomic bool stopped; /* by the callback, in the middle of a series; only in the first work */
     void *scheme;         /* for the paper's steps; not owned */

@@ -14,10 +14,14 @@ static mpfr_prec_t tapered(mpfr_prec_t prec, double drop)
 }
 
 /* next = derivative / (k + 1), with `prec` bits */
-static void integrate(mpfr_ptr next, mpfr_srcptr derivative, size_t k, mpfr_prec_t prec)
+static void integrate(const si_work *work, mpfr_ptr next, mpfr_srcptr derivative, size_t k,
+                      mpfr_prec_t prec)
 {
     si_reset(next, prec);
-    si_scale(next, derivative, 1, k + 1);
+    if (prec <= SI_SHORT_PREC) /* a short product is quicker than a chain of divisions */
+        si_mul(next, derivative, work->reciprocals + k);
+    else
+        si_scale(next, derivative, 1, k + 1);
 }
 
 static void copy_exactly(mpfr_ptr to, mpfr_srcptr from)
@@ -57,8 +61,8 @@ bool si_expand(si_expansion *expansion, si_work *work, mpfr_srcptr knot, si_char
     for (size_t k = 0; k <= use->order; k++) {
         const mpfr_prec_t bits = tapered(prec, fmin(hump, use->rate * (double)k));
         si_jet_run(jet, 0, k, bits);
-        integrate(expansion->y + k + 1, si_jet_output(jet, SI_PHI) + k, k, bits);
-        integrate(expansion->w + k + 1, si_jet_output(jet, SI_G) + k, k, bits);
+        integrate(work, expansion->y + k + 1, si_jet_output(jet, SI_PHI) + k, k, bits);
+        integrate(work, expansion->w + k + 1, si_jet_output(jet, SI_G) + k, k, bits);
         if (!mpfr_number_p(expansion->w + k + 1) ||
             ((double)k * (double)bits > LONG_WORK && si_work_is_stopped(work)))
             return false;
@@ -86,8 +90,8 @@ static void add_product(mpfr_ptr result, bool subtract, const si_jet *jet, size_
 }
 
 /* dy' = phi' dw and dw' = g_y dy + g_w dw, where phi' is 1 or -phi */
-static void vary(const si_expansion *expansion, const si_jet *jet, size_t by, size_t k,
-                 mpfr_prec_t prec)
+static void vary(const si_work *work, const si_expansion *expansion, const si_jet *jet, size_t by,
+                 size_t k, mpfr_prec_t prec)
 {
     mpfr_ptr dy = expansion->variations[0][by];
     mpfr_ptr dw = expansion->variations[1][by];
@@ -101,8 +105,8 @@ static void vary(const si_expansion *expansion, const si_jet *jet, size_t by, si
         add_product(sums, true, jet, SI_PHI, dw, k);
     add_product(sums + 1, false, jet, SI_G_Y, dy, k);
     add_product(sums + 1, false, jet, SI_G_W, dw, k);
-    integrate(dy + k + 1, expansion->chart == SI_INVERSE ? sums : dw + k, k, prec);
-    integrate(dw + k + 1, sums + 1, k, prec);
+    integrate(work, dy + k + 1, expansion->chart == SI_INVERSE ? sums : dw + k, k, prec);
+    integrate(work, dw + k + 1, sums + 1, k, prec);
 }
 
 static double exponent_of(mpfr_srcptr x)
@@ -133,7 +137,7 @@ void si_expand_variations(si_expansion *expansion, si_work *work, const si_serie
             si_jet_run(jet, 1, k, bits);
         drops[k % 2] = INFINITY;
         for (size_t by = 0; by < 2; by++) {
-            vary(expansion, jet, by, k, bits);
+            vary(work, expansion, jet, by, k, bits);
             for (size_t of = 0; of < 2; of++) {
                 const double term = exponent_of(expansion->variations[of][by] + k + 1) +
                                     (double)(k + 1) * (use->length - 1);
