@@ -32,6 +32,8 @@ lib_sources += \
 	lib/solve/adapt.c \
 	lib/solve/adapt.h \
 	lib/solve/charts.c \
+	lib/solve/climb.c \
+	lib/solve/climb.h \
 	lib/solve/conditions.c \
 	lib/solve/conditions.h \
 	lib/solve/continuation.c \
@@ -42,6 +44,8 @@ lib_sources += \
 	lib/solve/guess.h \
 	lib/solve/hidden.c \
 	lib/solve/inspect.c \
+	lib/solve/iteration.c \
+	lib/solve/iteration.h \
 	lib/solve/ivp.c \
 	lib/solve/ladder.c \
 	lib/solve/launch.c \
@@ -51,8 +55,9 @@ lib_sources += \
 	lib/solve/march.h \
 	lib/solve/model.c \
 	lib/solve/model.h \
-	lib/solve/newton.c \
 	lib/solve/newton.h \
+	lib/solve/newton_damped.c \
+	lib/solve/newton_polish.c \
 	lib/solve/places.c \
 	lib/solve/places.h \
 	lib/solve/plan.c \
