@@ -119,6 +119,18 @@ static const struct {
     {"u'' = exp(-1e8*(x - 0.3137)^2)*1e4; u(0) = 0; u(1) = 0",
      "0.5",
      {"-0.6863*sqrt(pi)", "-0.3137*sqrt(pi)/2", "0.3137*sqrt(pi)"}},
+    /* resonances but for tiny terms, under a solution that is tiny or simple at first sight */
+    {"u'' = (x^2 - 1)*u; u'(0) = 0; u(20) = 1", "1", {"0", "exp(199.5)", "-20"}},
+    {"u'' = (1 - 2/cosh(x)^2)*(u - 1); u'(0) = 0; u(60) = 2",
+     "1",
+     {"0", "1 + cosh(60)/cosh(1)", "-tanh(60)"}},
+    {"u'' = (4 - 6/cosh(x)^2)*(u - x^2) + 2; u(-30) = 901; u(30) = 901",
+     "1",
+     {"2*tanh(30) - 60", "1 + (cosh(30)/cosh(1))^2", "60 - 2*tanh(30)"}},
+    /* a condition that cancels */
+    {"u'' = 0; u(0) = 0; exp(1e-60*u(1)) = 1 + 1e-60",
+     "0.5",
+     {"1e60*log(1 + 1e-60)", "5e59*log(1 + 1e-60)", "1e60*log(1 + 1e-60)"}},
     /* ill-conditioned: about 43 digits are lost */
     {"1e-2*u'' = 2*x*u' - 2*u; u(-1) = -1; u(1) = 1", "0.5", {"1", "0.5", "1"}}};
 
@@ -174,6 +186,9 @@ static const struct {
     {"u'' = -pi^2*u; u(0) = 0; u(1) = 0", "infinitely many"},
     {"u'' = -0.03*u/(0.01 + x^2)^2; u(-0.1) = -sqrt(0.5); u(0.1) = sqrt(0.5)", "infinitely many"},
     {"u'' = 0; u'(0) = 1; u'(1) = 2", "there is no solution"},
+    {"u'' = cos(pi*x); u'(0) = 0; u'(1) = 0", "infinitely many"},
+    {"u'' = (x^2 - 1)*u; u'(0) = 0; u'(12) = 1 - 12*u(12)", "there is no solution"},
+    {"u'' = (x^2 - 1)*u; u'(0) = 0; u'(12) = -12*u(12)", "infinitely many"},
     {"u'' = sqrt(x - 0.5); u(0) = 0; u(1) = 0", "undefined"},
     {"u'' = 1/(x - 1/3); u(0) = 0; u(1) = 0", "infinite at x = 0.333"},
     {"u'' + 2*u'/x = u; u(0) = 5; u(1) = 1", "singular"},
@@ -217,7 +232,41 @@ static const struct {
     {"u'' = -u; u(0) = 0; u'(0) = 3", SI_X, "-2", {"-2", "-3*sin(2)", "3*cos(2)"}},
     {"u'' = 2*u*u'; u(0) = 0; u'(0) = 1", SI_U, "1e20", {"atan(1e20)", "1e20", "1e40 + 1"}},
     {"u'' = u; u(0) = 1; u'(0) = -1", SI_X, "60", {"60", "exp(-60)", "-exp(-60)"}},
-    {"u'' + 2*u'/x + u = 0; u(0) = 1; u'(0) = 0", SI_U, "0", {"pi", "0", "-1/pi"}}};
+    /* terms that rounding drops */
+    {"u'' = u - 1; u(0) = 1 + 1e-90; u'(0) = 0",
+     SI_X,
+     "220",
+     {"220", "1 + 1e-90*cosh(220)", "1e-90*sinh(220)"}},
+    {"u'' = u + 1e-100; u(0) = 1; u'(0) = -1",
+     SI_X,
+     "240",
+     {"240", "exp(-240) + 1e-100*(cosh(240) - 1)", "1e-100*sinh(240) - exp(-240)"}},
+    {"u'' = exp(u) - 1; u(0) = 1e-90; u'(0) = 0",
+     SI_X,
+     "9",
+     {"9", "1e-90*cosh(9)", "1e-90*sinh(9)"}},
+    /* features that a step could pass over: flat, periodic, a narrow plateau, and a corner */
+    {"u'' = x^4*exp(-x^10); u(-5) = 0; u'(-5) = 1",
+     SI_X,
+     "5",
+     {"5", "10 + sqrt(pi)", "1 + sqrt(pi)/5"}},
+    {"u'' = exp(-1e6*sin(pi*x)^2)*cos(pi*x); u(-0.5) = 0; u'(-0.5) = 0.1",
+     SI_X,
+     "6.5",
+     {"6.5", "0.7 + 3.5e-3/sqrt(pi)", "0.1 + 1e-3/sqrt(pi)"}},
+    {"u'' = erf(1e5*(x - 0.3137)) - erf(1e5*(x - 0.3138)); u(0) = 0; u'(0) = 1",
+     SI_X,
+     "1",
+     {"1", "1 + 2e-4*(1 - 0.31375)", "1.0002"}},
+    {"u'' = sqrt((x - 0.3)^2); u(0) = 0; u'(0) = 1",
+     SI_X,
+     "1",
+     {"1", "1 + 0.009 + 0.045*0.7 + 0.343/6", "1.29"}},
+    {"u'' + 2*u'/x + u = 0; u(0) = 1; u'(0) = 0", SI_U, "0", {"pi", "0", "-1/pi"}},
+    {"u'' + 2*u'/x + u = 0; u(0) = 1; u'(0) = 0",
+     SI_X,
+     "-2",
+     {"-2", "sin(2)/2", "sin(2)/4 - cos(2)/2"}}};
 
 START_TEST(initial_value_problems)
 {
@@ -242,6 +291,27 @@ START_TEST(a_blow_up_is_reported_with_its_place)
 }
 END_TEST
 
+START_TEST(a_singular_start_may_leave_a_choice)
+{
+    solving s = solving_begin("u'' = u'/x; u(0) = 1; u'(0) = 0", 60, NULL); /* 1 + C x^2 */
+    ck_assert_int_eq(si_solve_ivp(&s.solution, s.context, s.problem, NULL, SI_X, "1"),
+                     SI_NO_SOLUTION);
+    ck_assert_msg(strstr(si_message(s.context), "infinitely many"), "%s", si_message(s.context));
+    solving_end(&s);
+}
+END_TEST
+
+START_TEST(a_zero_by_rounding_is_not_exact)
+{
+    solving s = solving_begin("u'' = cos(u) - cos(1e-25); u(0) = 0; u(1) = 0", 34, NULL);
+    solving_expect(&s, SI_OK);
+    SI_TEMP(truth, 63);
+    mpfr_set_d(truth, -2.5e-51, MPFR_RNDN);
+    solving_compare(&s, 0, SI_DU, truth, 300, 1);
+    solving_end(&s);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *const suite = suite_create("solver");
@@ -258,6 +328,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, too_few_guard_bits_cost_digits_but_give_no_wrong_one);
     tcase_add_loop_test(tests, initial_value_problems, 0, TEST_COUNT(MARCHES));
     tcase_add_test(tests, a_blow_up_is_reported_with_its_place);
+    tcase_add_test(tests, a_singular_start_may_leave_a_choice);
+    tcase_add_test(tests, a_zero_by_rounding_is_not_exact);
     suite_add_tcase(suite, tests);
     return suite;
 }

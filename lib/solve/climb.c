@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "solve/remesh.h"
 #include "solve/rough.h"
 #include "solve/singular_ends.h"
 #include "solve/zones.h"
@@ -21,8 +22,9 @@ typedef struct {
     size_t most_knots;
     double hunt; /* the bits that should bring a hidden value to light */
     bool series, resolved_modes;
-    double scouting; /* from these bits on, a hidden value ends it without a result */
-    int setbacks;
+    double scouting;  /* from these bits on, a hidden value ends it without a result */
+    double confirmed; /* the loss that halving the links last left as it was */
+    int setbacks, halvings;
 } climb;
 
 static void drop_last(climb *c)
@@ -72,10 +74,11 @@ static si_result explain_singular(climb *c, si_mesh *mesh, double lost)
     const si_result status = si_newton_step(&report, model->crew, mesh);
     if (status != SI_OK && status != SI_NO_SOLUTION)
         return status;
-    const char *const verdict = !model->equation.linear ? "no isolated solution found"
-                                : status == SI_OK && report.first_bits > -HUGE_BITS
-                                    ? "there are infinitely many solutions"
-                                    : "there is no solution";
+    const char *const verdict =
+        !model->equation.linear ? "no isolated solution found"
+        : status == SI_OK && report.first_bits > -fmax(HUGE_BITS, lost - model->crew->bits / 2)
+            ? "there are infinitely many solutions"
+            : "there is no solution";
     return si_fail(model->context, SI_NO_SOLUTION,
                    "%s: the %shomogeneous problem has a nonzero solution (a resonance), as far as "
                    "%ld digits can tell. "
@@ -117,11 +120,12 @@ static si_result pay_for_conditioning(climb *c, si_level *level)
     return choose_steps(c, true);
 }
 
-/* A discretisation can hide ill-conditioning, but not the same amount at two levels. */
+/* A discretisation can hide ill-conditioning, but not the same amount at two levels. On other knots
+ * the noise is another random sample. */
 static bool is_steady(const si_level *coarse, const si_level *fine)
 {
-    enum { DRIFT_BITS = 8 };
-    return fine->lost < coarse->lost + DRIFT_BITS || fine->rough_end ||
+    const double drift = fine->mesh->count == coarse->mesh->count ? 2 : 8;
+    return fine->lost < coarse->lost + drift || fine->rough_end ||
            fine->mesh->count > 2 * coarse->mesh->count;
 }
 
@@ -163,6 +167,15 @@ static si_result hunt(bool *done, climb *c)
     return choose_steps(c, true);
 }
 
+static si_result forget_levels(climb *c)
+{
+    drop_last(c);
+    si_level_clear(c->ladder->best);
+    si_level_clear(c->ladder->best + 1);
+    c->ladder->verdict = (si_verdict){0};
+    return SI_NO_SOLUTION;
+}
+
 /* Takes in a solved level. Sets *done when no further one is to be tried. */
 static si_result accept(bool *done, climb *c, si_level *level)
 {
@@ -174,6 +187,8 @@ static si_result accept(bool *done, climb *c, si_level *level)
         return status;
     if (level->sought >= c->scouting && si_zones_hidden_depth(c->ladder->model, level) > 0)
         return SI_NO_SOLUTION;
+    if (c->last.mesh && si_zones_resonate(&c->last, level))
+        return forget_levels(c);
     si_mesh_drop_factors(level->mesh);
     si_mesh_free(c->start);
     c->start = si_mesh_copy(level->mesh, level->mesh->prec);
@@ -213,6 +228,50 @@ static si_result check_ends(si_ladder *l, const si_mesh *mesh, double bits)
     return status;
 }
 
+/* Whether solutions oscillate in one part and decay steeply in another, so that one can be trapped.
+ */
+static bool has_well(const si_mesh *mesh)
+{
+    enum { STEEP_BITS = 12 };
+    bool oscillates = false;
+    for (size_t i = 0; i + 1 < mesh->count; i++)
+        oscillates |=
+            mesh->links[i].state->modes.frequency > 0 && mesh->links[i].chart == SI_STRAIGHT;
+    return oscillates && si_zones_growth(mesh, 0, mesh->count - 1) > STEEP_BITS;
+}
+
+/* Links follow the solution. Where that is simple, as a constant is, they may be too coarse for
+ * the equation's other solutions, and then lose no more bits than their own accuracy. So a loss is
+ * believed only if halving the links leaves it as it is; otherwise the halved mesh is the start. */
+static si_result confirm_loss(bool *confirmed, climb *c, const si_level *level)
+{
+    enum { USUAL_BITS = 6, DRIFT_BITS = 6, MOST_HALVINGS = 8 };
+    si_model *const model = c->ladder->model;
+    const double usual = has_well(level->mesh) ? 0 : USUAL_BITS + log2((double)level->mesh->count);
+    *confirmed = true;
+    if (level->lost < fmax(usual, c->confirmed + DRIFT_BITS) || c->halvings == MOST_HALVINGS)
+        return SI_OK;
+    si_mesh *const halved = si_mesh_copy(level->mesh, level->mesh->prec);
+    si_plan *const plans = halved ? si_plans_new(halved) : NULL;
+    for (size_t i = 0; plans && i + 1 < halved->count; i++)
+        plans[i].pieces = 2;
+    si_level trial = {.series = c->series, .sought = level->sought};
+    si_result status = si_remesh(NULL, model, halved, plans);
+    if (status == SI_OK)
+        status = si_level_solve(&trial, model, halved, level->sought / 2, level->lost);
+    *confirmed = status != SI_OK || trial.lost < level->lost + DRIFT_BITS;
+    if (*confirmed) {
+        c->confirmed = level->lost;
+    } else {
+        si_mesh_swap(c->start, halved);
+        c->lost = trial.lost;
+        c->halvings++;
+    }
+    si_level_clear(&trial);
+    si_mesh_free(halved);
+    return status == SI_NO_SOLUTION ? SI_OK : status;
+}
+
 static si_result ascend(climb *c)
 {
     enum { MOST_LEVELS = 48, LEAST_BITS = 12 };
@@ -234,7 +293,10 @@ static si_result ascend(climb *c)
         } else if (status == SI_OK && level.bits < fmax(c->have, LEAST_BITS)) {
             status = SI_NO_SOLUTION;
         } else if (status == SI_OK) {
-            status = accept(&done, c, &level);
+            bool confirmed = false;
+            status = confirm_loss(&confirmed, c, &level);
+            if (status == SI_OK && confirmed)
+                status = accept(&done, c, &level);
         }
         si_level_clear(&level);
     }
@@ -255,6 +317,7 @@ si_result si_climb(si_ladder *l, const si_mesh *start, si_approach how)
                .have = SI_ROUGH_BITS,
                .need = si_first_need(model->context),
                .lost = TYPICAL_NEED / 2.0,
+               .confirmed = -INFINITY,
                .least = fmin(FIRST_BITS, si_first_need(model->context)),
                .series = how != SI_COLLOCATION_ONLY,
                .scouting = how == SI_SCOUTING ? l->scouting_bits : INFINITY};

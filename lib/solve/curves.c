@@ -20,6 +20,11 @@ static void set_bounds(double *bounds, const si_level *level, mpfr_prec_t precis
     bounds[SI_DU] = fmin(0, constant ? sizes.u - sizes.x : slope) - (double)precision - 1;
 }
 
+static bool is_zero(const si_model *model, const si_level *level)
+{
+    return si_mesh_sizes(level->mesh).zero && si_model_admits_zero(model);
+}
+
 double si_level_need(const si_model *model, const si_level *level)
 {
     enum { DISTINCT_BITS = 6, MARGIN_BITS = 3 };
@@ -27,7 +32,7 @@ double si_level_need(const si_model *model, const si_level *level)
     double bounds[SI_KNOT_SIZE];
     set_bounds(bounds, level, precision);
     double need = (double)precision;
-    const size_t count = si_mesh_sizes(level->mesh).zero ? 0 : level->point_count;
+    const size_t count = is_zero(model, level) ? 0 : level->point_count;
     for (size_t point = 0; point < count; point++) {
         for (size_t k = 0; k < 3; k++) {
             const size_t i = point * SI_KNOT_SIZE + FIELDS[k];
@@ -120,7 +125,7 @@ static si_verdict review_values(si_solution *solution, const si_model *model,
                 {0},
                 false,
                 {.digits = si_digits_of(precision), .deficit = -INFINITY}};
-    r.zero = si_mesh_sizes(fine->mesh).zero && si_mesh_sizes(coarse->mesh).zero;
+    r.zero = is_zero(model, fine) && is_zero(model, coarse);
     set_bounds(r.bounds, fine, precision);
     for (size_t point = 0; point < fine->point_count; point++) {
         for (size_t k = 0; k < 3; k++)

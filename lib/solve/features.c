@@ -78,6 +78,8 @@ static void narrow(bracket *b, const scan *s, size_t i, size_t k)
 static void focus(const scan *s, size_t i, const bracket *b)
 {
     const int depth = (int)floor(-log2(b->offsets[2] - b->offsets[0]));
+    if (b->offsets[1] != 0)
+        s->plans[b->offsets[1] < 0 ? i - 1 : i].peak = b->offsets[1] - floor(b->offsets[1]);
     for (int shift = -1; depth > 2 && shift <= 0; shift++) {
         const double theta = b->offsets[1] - shift;
         const size_t link = shift < 0 ? i - 1 : i;
@@ -96,11 +98,14 @@ static void examine(const scan *s, size_t i, size_t k, bracket b)
     const si_watch *const watch = &s->model->watch;
     const bool at_end = b.offsets[0] == b.offsets[1] || b.offsets[1] == b.offsets[2];
     const bool is_peak = b.scores[1] >= b.scores[0] && b.scores[1] >= b.scores[2];
-    if (!is_peak || (at_end && watch->tape->entries[watch->arguments[k]].uses != 1U << SI_IN_X))
+    if (!is_peak || watch->kinds[k] == SI_WATCH_WAVE ||
+        (at_end && watch->tape->entries[watch->arguments[k]].uses != 1U << SI_IN_X))
         return;
     /* A pole's argument that does vanish makes a singular link, which is another matter. */
     const bool is_pole = watch->kinds[k] == SI_WATCH_POLE;
     if (is_pole && (isinf(b.scores[1]) || b.signs[0] != b.signs[2]))
+        return;
+    if (is_level(&b)) /* the samples show it already */
         return;
     narrow(&b, s, i, k);
     if (!is_pole || (b.signs[0] == b.signs[2] && (is_level(&b) || !at_end)))
@@ -141,6 +146,21 @@ static void scan_curve(const scan *s, bracket *brackets, bool x_only)
     }
 }
 
+/* The samples must follow each wave before they can show its peaks. Returns whether it cut. */
+static bool plan_for_waves(const scan *s)
+{
+    bool cut = false;
+    for (size_t i = 0; i + 1 < s->mesh->count; i++) {
+        const double turns =
+            si_watch_phase(&s->model->watch, si_knot(s->mesh, i), si_knot(s->mesh, i + 1));
+        if (turns > 1.5) {
+            s->plans[i].pieces = (size_t)fmin(ceil(turns), SI_MAX_LINKS + 1);
+            cut = true;
+        }
+    }
+    return cut;
+}
+
 si_result si_plan_for_features(si_plan *plans, si_model *model, si_mesh *mesh, bool x_only)
 {
     bool any = false;
@@ -153,7 +173,8 @@ si_result si_plan_for_features(si_plan *plans, si_model *model, si_mesh *mesh, b
     if (!brackets)
         return si_out_of_memory(model->context);
     const scan s = {model, mesh, plans};
-    scan_curve(&s, brackets, x_only);
+    if (!plan_for_waves(&s))
+        scan_curve(&s, brackets, x_only);
     free(brackets);
     return SI_OK;
 }

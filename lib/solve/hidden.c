@@ -1,4 +1,4 @@
-/* Values that the fast modes have taken below the noise of a level. */
+/* What the fast modes can hide: values below the noise of a level, and resonances. */
 #include <math.h>
 
 #include "solve/zones.h"
@@ -45,4 +45,27 @@ double si_zones_hidden_depth(const si_model *model, const si_level *level)
             depth = fmax(depth, level->bits / 2 + growth);
     }
     return depth;
+}
+
+/* A finer mesh keeps the knots of the coarser. */
+bool si_zones_resonate(const si_level *coarse, const si_level *fine)
+{
+    enum { GROWTH_BITS = 24, SAME_BITS = 16 };
+    SI_TEMP(gap, 63);
+    size_t j = 0;
+    for (size_t i = 0; i + 1 < coarse->mesh->count; i++) {
+        if (!coarse->mesh->links[i].relative)
+            continue;
+        const double near = si_mesh_gap(coarse->mesh, i, i + 1, SI_X) - SAME_BITS;
+        for (; j + 1 < fine->mesh->count; j++) {
+            mpfr_sub(gap, si_knot(coarse->mesh, i) + SI_X, si_knot(fine->mesh, j) + SI_X,
+                     MPFR_RNDN);
+            if (mpfr_sgn(gap) <= 0 || si_log2(gap) < near)
+                break;
+        }
+        if (si_log2(gap) < near && fine->noise[2 * j] > coarse->noise[2 * i] + GROWTH_BITS &&
+            fine->noise[2 * j + 1] > coarse->noise[2 * i + 1] + GROWTH_BITS)
+            return true;
+    }
+    return false;
 }

@@ -73,6 +73,36 @@ static double size_at(mpfr_ptr knot, const si_model *model, const si_mesh *mesh,
     return si_log2(si_jet_output(si_model_terms(model, knot), SI_G));
 }
 
+/* A weak pole in u, as that of u / (1e-9 + u), shows only very near. `knot` is close to it. */
+static bool has_weak_pole(const si_model *model, mpfr_srcptr knot, size_t k)
+{
+    enum { PREC = 1023, NEWTON_STEPS = 6, FAR_BITS = 120, NEAR_BITS = 160, GROWTH_BITS = 12 };
+    si_tape *const tape = model->problem->tape;
+    const si_node argument = model->watch.arguments[k];
+    const si_node slope = si_tape_derive(tape, argument, SI_IN_U);
+    if (tape->entries[argument].uses != 1U << SI_IN_U || slope == SI_NO_NODE)
+        return false;
+    SI_TEMPS(inputs, SI_POINT_SIZE, PREC);
+    SI_TEMPS(values, 2, PREC);
+    si_chart_enter(inputs, knot, SI_STRAIGHT);
+    for (int step = 0; step < NEWTON_STEPS; step++) {
+        si_tape_evaluate(values, tape, argument, inputs);
+        si_tape_evaluate(values + 1, tape, slope, inputs);
+        mpfr_div(values, values, values + 1, MPFR_RNDN);
+        mpfr_sub(inputs + SI_IN_U, inputs + SI_IN_U, values, MPFR_RNDN);
+    }
+    const double size = fmax(si_log2(inputs + SI_IN_U), si_log2(knot + SI_U));
+    SI_TEMP(pole, PREC);
+    mpfr_set(pole, inputs + SI_IN_U, MPFR_RNDN);
+    for (size_t near = 0; near < 2; near++) {
+        si_set_log2(inputs + SI_IN_U, size - (near ? NEAR_BITS : FAR_BITS));
+        mpfr_add(inputs + SI_IN_U, inputs + SI_IN_U, pole, MPFR_RNDN);
+        si_tape_evaluate(values + near, tape, model->problem->f, inputs);
+    }
+    return mpfr_regular_p(values) && mpfr_regular_p(values + 1) &&
+           si_log2(values + 1) > si_log2(values) + GROWTH_BITS;
+}
+
 /* Bisects towards the zero of argument k, and sees whether f grows on the way. */
 static bool has_pole(mpfr_ptr knot, const si_model *model, const si_mesh *mesh, size_t i, size_t k)
 {
@@ -91,7 +121,8 @@ static bool has_pole(mpfr_ptr knot, const si_model *model, const si_mesh *mesh, 
     }
     const bool at_end =
         (i == 0 && low == 0) || (i + 2 == mesh->count && low + ldexp(1, -HALVINGS) == 1);
-    return !at_end && size_at(knot, model, mesh, i, low) > usual + GROWTH_BITS;
+    return !at_end && (size_at(knot, model, mesh, i, low) > usual + GROWTH_BITS ||
+                       has_weak_pole(model, knot, k));
 }
 
 bool si_model_find_pole(mpfr_ptr x, const si_model *model, const si_mesh *mesh)

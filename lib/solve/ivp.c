@@ -6,6 +6,7 @@
 #include "solve/conditions.h"
 #include "solve/curves.h"
 #include "solve/march.h"
+#include "solve/singular_ends.h"
 #include "step/taylor.h"
 
 typedef struct {
@@ -56,9 +57,9 @@ static si_result explain_ending(const journey *j, si_ending ending, const si_mes
                    x, digits, knot + SI_X, field, goal);
 }
 
-/* Each step adds a rounding error of the size of the values. How errors grow along the way shows
- * in the difference of the two marches. */
-static bool set_noise(si_level *level)
+/* Each step adds a rounding error of the size of the values, or of the terms of f. How errors grow
+ * along the way shows in the difference of the two marches. */
+static bool set_noise(si_level *level, const si_model *model)
 {
     si_mesh *const mesh = level->mesh;
     const si_sizes sizes = si_mesh_sizes(mesh);
@@ -71,6 +72,13 @@ static bool set_noise(si_level *level)
                                                 i > 0 ? si_taylor_floor(mesh) : -INFINITY),
                                            si_log2(si_knot(mesh, i - (i > 0)) + fields[k])) +
                                       log2((double)i + 1);
+        if (i == 0 || mesh->links[i - 1].chart == SI_INVERSE)
+            continue;
+        const double step = si_mesh_gap(mesh, i - 1, i, SI_X);
+        const double push =
+            si_model_rounding(model, si_knot(mesh, i), SI_STRAIGHT) + step + level->bits;
+        for (size_t k = 0; k < 2; k++)
+            level->noise[2 * i + k] = fmax(level->noise[2 * i + k], k ? push : push + step);
     }
     return level->noise != NULL;
 }
@@ -98,15 +106,16 @@ static si_result march(si_level *level, journey *j, const si_mesh *pattern)
         return si_out_of_memory(model->context);
     const si_course course = {j->field,      goal,
                               j->direction,  j->stops,
-                              j->stop_count, j->field == SI_U ? MOST_STEPS_TO_U : SI_MAX_LINKS};
+                              j->stop_count, j->field == SI_U ? MOST_STEPS_TO_U : SI_MAX_LINKS,
+                              true};
     si_ending ending = SI_UNDEFINED;
     status = si_march_launch(&j->launch, model, mesh, j->direction, pattern != NULL);
     if (status == SI_OK)
-        status = pattern ? si_march_again(&ending, model, mesh, &course, pattern)
+        status = pattern ? si_march_again(&ending, &level->bits, model, mesh, &course, pattern)
                          : si_march_on(&ending, model, mesh, &course);
     if (status == SI_NO_SOLUTION || (status == SI_OK && ending != SI_ARRIVED))
         return explain_ending(j, ending, mesh, goal);
-    return status == SI_OK && !set_noise(level) ? si_out_of_memory(model->context) : status;
+    return status == SI_OK && !set_noise(level, model) ? si_out_of_memory(model->context) : status;
 }
 
 static bool add_stop(journey *j, mpfr_srcptr x)
@@ -136,8 +145,8 @@ static si_result find_stops(journey *j, si_mesh *mesh)
         size_t count = 0;
         double *const fractions = si_plan_fractions(&count, plans + i);
         status = fractions ? SI_OK : SI_NO_MEMORY;
-        for (size_t k = 0; status == SI_OK && k < count; k++) {
-            si_set_fraction(theta, fractions[k]);
+        for (size_t k = 0; status == SI_OK && k < count + (plans[i].peak > 0); k++) {
+            si_set_fraction(theta, k < count ? fractions[k] : plans[i].peak);
             si_link_point(knot, j->model->crew->works, mesh, i, theta);
             status = add_stop(j, knot + SI_X) ? SI_OK : SI_NO_MEMORY;
         }
@@ -310,6 +319,8 @@ si_result si_default_ivp(si_solution **solution, si_context *context, const si_p
         j.model->crew->stage = "marching";
         status = travel(&j);
     }
+    if (status == SI_OK)
+        status = si_check_singular_start(j.model, j.levels[1].mesh);
     si_vec_free(j.stops);
     if (status == SI_OK ||
         (status == SI_CANCELLED && j.levels[1].mesh && j.model->crew->digits > 0)) {

@@ -71,13 +71,8 @@ static bool set_orders(si_mesh *mesh, double bits, bool rising)
 static double cancellation(const si_model *model, const si_mesh *mesh, size_t i)
 {
     const si_link *const link = &mesh->links[i];
-    SI_TEMPS(inputs, SI_IN_PARAMETER + 1, mesh->prec);
-    SI_TEMP(value, mesh->prec);
     const size_t knot = i + (i == 0); /* the ends may be singular */
-    si_chart_enter(inputs, si_knot(mesh, knot), link->chart);
-    mpfr_set_si(inputs + SI_IN_SIGN, si_knot_sign(si_knot(mesh, knot)), MPFR_RNDN);
-    const double error = si_tape_evaluate(value, model->problem->tape,
-                                          model->equation.terms[link->chart][SI_G], inputs);
+    const double error = si_model_rounding(model, si_knot(mesh, knot), link->chart);
     double size = link->floors[1];
     for (size_t side = 0; side < 2 && link->chart == SI_STRAIGHT; side++)
         size = fmax(size, si_log2(si_knot(mesh, i + side) + SI_DU));

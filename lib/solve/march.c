@@ -165,9 +165,31 @@ static si_ending failure_of(const marcher *m)
                                                                                  : SI_UNDEFINED;
 }
 
+static double bits_of_last_link(const marcher *m)
+{
+    enum { ROUNDING_BITS = 4 };
+    const size_t i = m->mesh->count - 2;
+    const si_chart chart = m->mesh->links[i].chart;
+    const double rounding = fmax(si_model_rounding(m->model, si_knot(m->mesh, i), chart),
+                                 si_model_rounding(m->model, si_knot(m->mesh, i + 1), chart));
+    return si_taylor_bits(m->work, m->mesh, i, rounding + ROUNDING_BITS);
+}
+
+/* Ends the last link at the next stop, if it passes that. */
+static void heed_stops(marcher *m)
+{
+    const si_course *const course = m->course;
+    mpfr_srcptr start = si_knot(m->mesh, m->mesh->count - 2);
+    while (m->next_stop < course->stop_count &&
+           side_of(start, SI_X, course->stops + m->next_stop) * course->direction >= 0)
+        m->next_stop++;
+    if (m->next_stop < course->stop_count && reaches(m, SI_X, course->stops + m->next_stop))
+        cut_link(m, SI_X, course->stops + m->next_stop);
+}
+
 /* Takes the longest step that the series allows, that passes no goal in t, and that meets the
  * equation at its end: a series may have a gap, as that of x^200 has. */
-static bool take_step(const marcher *m, const si_expansion *expansion, const double *limits)
+static bool take_step(marcher *m, const si_expansion *expansion, const double *limits)
 {
     enum { DEFECT_BITS = 20, MOST_HALVINGS = 200 };
     si_mesh *const mesh = m->mesh;
@@ -184,7 +206,10 @@ static bool take_step(const marcher *m, const si_expansion *expansion, const dou
         const bool past = m->course->field == along && mpfr_cmp(t, m->course->value) * sign > 0 &&
                           mpfr_cmp(m->course->value, si_knot(mesh, i) + along) * sign > 0;
         end_link_at(m, past ? m->course->value : t);
-        const double good = si_taylor_bits(m->work, mesh, i);
+        heed_stops(m);
+        if (si_watch_phase(&m->model->watch, si_knot(mesh, i), si_knot(mesh, i + 1)) > 1)
+            continue;
+        const double good = bits_of_last_link(m);
         /* At the goal the equation may be singular while the series converges. */
         if (good > bits - fmin(DEFECT_BITS, bits / 2) ||
             (past && good == -INFINITY && isfinite(reach)))
@@ -199,17 +224,11 @@ static void drop_link(si_mesh *mesh)
     mesh->count--;
 }
 
-/* Shortens the last link to a stop, a turn or the goal. Returns whether it is the goal. */
-static bool shorten(marcher *m)
+/* Shortens the last link to a turn or the goal. Returns whether it is the goal. */
+static bool shorten(const marcher *m)
 {
     const si_course *const course = m->course;
     si_mesh *const mesh = m->mesh;
-    mpfr_srcptr start = si_knot(mesh, mesh->count - 2);
-    while (m->next_stop < course->stop_count &&
-           side_of(start, SI_X, course->stops + m->next_stop) * course->direction >= 0)
-        m->next_stop++;
-    if (m->next_stop < course->stop_count && reaches(m, SI_X, course->stops + m->next_stop))
-        cut_link(m, SI_X, course->stops + m->next_stop);
     if (course->field == SI_U && mesh->links[mesh->count - 2].chart == SI_STRAIGHT)
         stop_at_turn(m);
     if (!reaches(m, course->field, course->value))
@@ -222,7 +241,8 @@ static si_result begin(marcher *m, si_model *model, si_mesh *mesh, const si_cour
 {
     si_crew *const crew = model->crew;
     *m = (marcher){model, crew->works, mesh, course, si_taylor_order(crew->bits), 0};
-    if (!si_crew_reserve(crew, mesh->prec, m->order))
+    if (!si_crew_reserve(crew, mesh->prec, m->order) ||
+        !si_watch_reserve(&model->watch, model->problem->tape, mesh->prec))
         return si_out_of_memory(model->context);
     si_work_forget(m->work);
     return SI_OK;
@@ -234,12 +254,33 @@ static si_result tick(const marcher *m)
     return si_crew_tick(m->model->crew, m->mesh->count);
 }
 
+static void shake(const marcher *m)
+{
+    const si_mesh *const mesh = m->mesh;
+    const size_t i = mesh->count - 1;
+    mpfr_ptr knot = si_knot(mesh, i);
+    const double step = i > 0 ? si_mesh_gap(mesh, i - 1, i, SI_X) : -INFINITY;
+    const double push = step + si_model_rounding(m->model, knot, SI_STRAIGHT);
+    const si_field fields[] = {SI_DU, SI_U};
+    SI_TEMP(change, 63);
+    for (size_t k = 0; k < 2; k++) {
+        const double ulp = si_log2(knot + fields[k]) + 2 + (double)k - (double)mesh->prec;
+        si_set_log2(change, k == 0 ? fmax(ulp, push) : ulp);
+        mpfr_setsign(change, change, (i * (k + 2) * 2654435761U >> 9U & 1U) != 0, MPFR_RNDN);
+        mpfr_add(knot + fields[k], knot + fields[k], change, MPFR_RNDN);
+    }
+    si_knot_complete(knot);
+    si_work_forget(m->work);
+}
+
 si_result si_march_on(si_ending *ending, si_model *model, si_mesh *mesh, const si_course *course)
 {
     marcher m;
     si_result status = begin(&m, model, mesh, course);
     for (*ending = SI_TOO_FAR; status == SI_OK && mesh->count <= course->most_links;
          status = tick(&m)) {
+        if (course->shaken)
+            shake(&m);
         const si_expansion *const expansion = expand_in_best_chart(&m);
         if (!expansion || has_stalled(&m, expansion)) {
             *ending = expansion ? SI_BLEW_UP : failure_of(&m);
@@ -286,8 +327,8 @@ static bool arrive_again(const marcher *m)
     return true;
 }
 
-si_result si_march_again(si_ending *ending, si_model *model, si_mesh *mesh, const si_course *course,
-                         const si_mesh *pattern)
+si_result si_march_again(si_ending *ending, double *bits, si_model *model, si_mesh *mesh,
+                         const si_course *course, const si_mesh *pattern)
 {
     marcher m;
     si_result status = begin(&m, model, mesh, course);
@@ -299,6 +340,8 @@ si_result si_march_again(si_ending *ending, si_model *model, si_mesh *mesh, cons
         end_link_at(&m, si_knot(pattern, i + 1) + si_along(chart));
         if (!mpfr_number_p(si_knot(mesh, i + 1) + SI_DU))
             return tick(&m);
+        const double good = bits_of_last_link(&m); /* a defect is the error times the order */
+        *bits = isfinite(good) ? fmin(*bits, good + log2((double)m.order)) : *bits;
         status = tick(&m);
     }
     if (status == SI_OK && arrive_again(&m))

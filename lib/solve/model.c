@@ -1,5 +1,6 @@
 #include "solve/model.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "solve/conditions.h"
@@ -67,6 +68,30 @@ si_node si_model_fixed_value(const si_model *model, size_t condition, si_field f
 {
     return si_condition_value(model->problem->tape, model->equation.conditions[condition][0],
                               field);
+}
+
+double si_model_rounding(const si_model *model, mpfr_srcptr knot, si_chart chart)
+{
+    SI_TEMPS(inputs, SI_IN_PARAMETER + 1, mpfr_get_prec(knot));
+    SI_TEMP(value, mpfr_get_prec(knot));
+    si_chart_enter(inputs, knot, chart);
+    mpfr_set_si(inputs + SI_IN_SIGN, si_knot_sign(knot), MPFR_RNDN);
+    const double error =
+        si_tape_evaluate(value, model->problem->tape, model->equation.terms[chart][SI_G], inputs);
+    return isfinite(error) ? error : -INFINITY;
+}
+
+bool si_model_admits_zero(const si_model *model)
+{
+    si_tape *const tape = model->problem->tape;
+    const si_node zero = si_tape_integer(tape, 0);
+    const si_node x_u_du[] = {si_tape_input(tape, SI_IN_X), zero, zero};
+    const si_node roots[] = {model->equation.terms[SI_STRAIGHT][SI_G],
+                             model->equation.conditions[0][0], model->equation.conditions[1][0]};
+    for (size_t k = 0; k < 3; k++)
+        if (!si_tape_is(tape, si_tape_substitute(tape, roots[k], x_u_du, 3), 0))
+            return false;
+    return true;
 }
 
 const si_jet *si_model_terms(const si_model *model, mpfr_srcptr knot)

@@ -36,6 +36,10 @@ bool si_model_find_pole(mpfr_ptr x, const si_model *model, const si_mesh *mesh);
 /* The node that is the value of `field`, u or u', where a condition alone fixes it; or SI_NO_NODE.
  */
 si_node si_model_fixed_value(const si_model *model, size_t condition, si_field field);
+/* log2 of the rounding error in a chart's g at a knot; -inf if it has no bound. */
+double si_model_rounding(const si_model *model, mpfr_srcptr knot, si_chart chart);
+/* Whether u = 0 is a solution by the form of the problem, and not by rounding. */
+bool si_model_admits_zero(const si_model *model);
 /* f and its derivatives at a knot, as outputs of the jet returned. */
 const si_jet *si_model_terms(const si_model *model, mpfr_srcptr knot);
 

@@ -178,16 +178,9 @@ static bool is_passable(const si_mesh *mesh, double share)
 static void snap_to_zero(const si_model *model, si_mesh *mesh, const si_sizes *before)
 {
     enum { SHRINKAGE = 60 };
-    if (before->zero || si_mesh_sizes(mesh).u > before->u - SHRINKAGE)
+    if (before->zero || si_mesh_sizes(mesh).u > before->u - SHRINKAGE ||
+        !si_model_admits_zero(model))
         return;
-    si_tape *const tape = model->problem->tape;
-    const si_node zero = si_tape_integer(tape, 0);
-    const si_node x_u_du[] = {si_tape_input(tape, SI_IN_X), zero, zero};
-    const si_node roots[] = {model->equation.terms[SI_STRAIGHT][SI_G],
-                             model->equation.conditions[0][0], model->equation.conditions[1][0]};
-    for (size_t k = 0; k < 3; k++)
-        if (!si_tape_is(tape, si_tape_substitute(tape, roots[k], x_u_du, 3), 0))
-            return;
     for (size_t i = 0; i < mesh->count; i++) {
         mpfr_set_zero(si_knot(mesh, i) + SI_U, 1);
         mpfr_set_zero(si_knot(mesh, i) + SI_DU, 1);

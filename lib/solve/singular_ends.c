@@ -44,7 +44,8 @@ static bool jumps(const si_model *model, const si_mesh *mesh, size_t side, doubl
 }
 
 /* With d the distance from the end, a = d f_u' and b = d^2 f_u there, two solutions differ by
- * powers d^r with r (r - 1) = a r + b. Whether they all vanish in what the condition uses. */
+ * powers d^r with r (r - 1) = a r + b. Whether they all vanish in what the condition uses; or, in
+ * an initial value problem, whether one vanishes with its slope. */
 static bool powers_escape(const si_model *model, size_t side, mpfr_srcptr inputs, mpfr_srcptr d)
 {
     const double margin = 0.01;
@@ -61,6 +62,10 @@ static bool powers_escape(const si_model *model, size_t side, mpfr_srcptr inputs
     mpfr_mul(rates + 1, rates + 1, d, MPFR_RNDN);
     const double a = fmax(-huge, fmin(mpfr_get_d(rates, MPFR_RNDN), huge));
     const double b = fmax(-huge, fmin(mpfr_get_d(rates + 1, MPFR_RNDN), huge));
+    if (model->equation.left_conditions == 2) {
+        const double square = (1 + a) * (1 + a) / 4 + b;
+        return (1 + a) / 2 + sqrt(fmax(square, 0)) > 1 + margin;
+    }
     const si_node condition = model->equation.conditions[side][0];
     if (flat_constant && !si_tape_uses(tape, condition, SI_IN_U))
         return a > margin;
@@ -77,11 +82,12 @@ static bool is_void(const si_model *model, const si_mesh *mesh, size_t side)
     const si_sizes sizes = si_mesh_sizes(mesh);
     SI_TEMPS(inputs, SI_IN_PARAMETER + 1, mesh->prec + 2L * NEAR_BITS);
     SI_TEMP(d, 63);
+    const bool backwards = mpfr_less_p(si_knot(mesh, mesh->count - 1) + SI_X, mesh->knots + SI_X);
     si_chart_enter(inputs, si_knot(mesh, side * (mesh->count - 1)), SI_STRAIGHT);
     if (!si_tape_constant(inputs + SI_IN_X, model->problem->tape,
                           model->problem->conditions[side].place))
         return false;
-    mpfr_set_si_2exp(d, side ? -1 : 1, (mpfr_exp_t)sizes.x - NEAR_BITS, MPFR_RNDN);
+    mpfr_set_si_2exp(d, side || backwards ? -1 : 1, (mpfr_exp_t)sizes.x - NEAR_BITS, MPFR_RNDN);
     mpfr_add(inputs + SI_IN_X, inputs + SI_IN_X, d, MPFR_RNDN);
     if (!powers_escape(model, side, inputs, d))
         return false;
@@ -110,4 +116,15 @@ si_result si_check_singular_ends(const si_model *model, const si_mesh *mesh, dou
                            x, place);
     }
     return SI_OK;
+}
+
+si_result si_check_singular_start(const si_model *model, const si_mesh *mesh)
+{
+    if (!is_void(model, mesh, 0))
+        return SI_OK;
+    return si_fail(
+        model->context, SI_NO_SOLUTION,
+        "there are infinitely many solutions: the equation is singular at %s = %.10Rg, "
+        "where the value and the slope do not fix one. Start a little away from that point.",
+        si_problem_name(model->problem, SI_X), mesh->knots + SI_X);
 }

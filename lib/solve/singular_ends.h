@@ -8,5 +8,7 @@
 
 /* SI_NO_SOLUTION, with a message, if a mesh solved to `bits` shows either. */
 si_result si_check_singular_ends(const si_model *model, const si_mesh *mesh, double bits);
+/* The second kind, at the start of a march. */
+si_result si_check_singular_start(const si_model *model, const si_mesh *mesh);
 
 #endif

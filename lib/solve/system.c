@@ -98,6 +98,15 @@ static si_result block_task(si_work *work, size_t i, void *data)
                                                                             : SI_NO_SOLUTION;
 }
 
+/* log2 of the terms that cancel in a condition, as in tanh(u) - 1. */
+static double rounding_size(const si_crew *crew, size_t k, mpfr_srcptr point)
+{
+    SI_TEMP(value, crew->prec);
+    const double error =
+        si_tape_evaluate(value, crew->equation->tape, crew->equation->conditions[k][0], point);
+    return isfinite(error) ? error + (double)crew->prec - 2 : -INFINITY;
+}
+
 static bool evaluate_condition(si_system *system, size_t k, bool fresh)
 {
     const si_crew *const crew = system->crew;
@@ -112,7 +121,8 @@ static bool evaluate_condition(si_system *system, size_t k, bool fresh)
     if (fresh) {
         for (size_t j = 0; j < 2; j++)
             mpfr_set(entries + j, si_jet_output(crew->conditions[k], j + 1), MPFR_RNDN);
-        system->row_sizes[row] = pair_size(entries, system->scales + 2 * i);
+        system->row_sizes[row] = fmax(pair_size(entries, system->scales + 2 * i),
+                                      system->adaptive ? rounding_size(crew, k, point) : -INFINITY);
     }
     const uint32_t uses = crew->equation->tape->entries[crew->equation->conditions[k][0]].uses &
                           (1U << SI_IN_U | 1U << SI_IN_DU);

@@ -78,20 +78,42 @@ static bool watch_node(si_watch *watch, si_tape *tape, si_node node, bool *vanis
     return ok && (passed || !vanishing[node] || add(watch, tape, node, SI_WATCH_POLE));
 }
 
+/* Passes on to the operands the degree of f in a node; inside a function, any degree is high. */
+static bool watch_wave(si_watch *watch, const si_tape *tape, si_node node, double *degrees)
+{
+    enum { SHARP_DEGREE = 8 };
+    const si_entry entry = tape->entries[node];
+    const bool periodic = entry.op == SI_OP_SIN || entry.op == SI_OP_COS || entry.op == SI_OP_TAN;
+    const bool plain = entry.op == SI_OP_NEG || entry.op <= SI_OP_DIV || periodic;
+    const double degree = plain ? fmax(degrees[node], 1) : SHARP_DEGREE;
+    if (!si_op_has_operands(entry.op))
+        return true;
+    degrees[entry.a] =
+        entry.op == SI_OP_MUL ? degrees[entry.a] + degree : fmax(degrees[entry.a], degree);
+    if (entry.b != SI_NO_NODE)
+        degrees[entry.b] = entry.op == SI_OP_MUL   ? degrees[entry.b] + degree
+                           : entry.op == SI_OP_DIV ? SHARP_DEGREE
+                                                   : fmax(degrees[entry.b], degree);
+    return !periodic || degree < SHARP_DEGREE || entry.uses != 1U << SI_IN_X ||
+           add(watch, tape, entry.a, SI_WATCH_WAVE);
+}
+
 bool si_watch_init(si_watch *watch, si_tape *tape, si_node f)
 {
     const size_t nodes = (size_t)f + 1;
-    *watch = (si_watch){.arguments = calloc(2 * nodes, sizeof(si_node)),
-                        .kinds = calloc(2 * nodes, sizeof(si_watch_kind)),
+    *watch = (si_watch){.arguments = calloc(3 * nodes, sizeof(si_node)),
+                        .kinds = calloc(3 * nodes, sizeof(si_watch_kind)),
                         .tape = tape};
     bool *const reached = si_tape_reach(tape, f);
     bool *const vanishing = calloc(nodes, sizeof *vanishing);
-    bool ok = watch->arguments && watch->kinds && reached && vanishing;
+    double *const degrees = calloc(nodes, sizeof *degrees);
+    bool ok = watch->arguments && watch->kinds && reached && vanishing && degrees;
     for (si_node node = f; ok && node >= 0; node--)
         if (reached[node] && tape->entries[node].uses != 0)
-            ok = watch_node(watch, tape, node, vanishing);
+            ok = watch_node(watch, tape, node, vanishing) && watch_wave(watch, tape, node, degrees);
     free(reached);
     free(vanishing);
+    free(degrees);
     return ok;
 }
 
@@ -124,6 +146,23 @@ void si_watch_look(const si_watch *watch, mpfr_srcptr knot)
     si_jet_run(watch->jet, 0, 0, watch->prec);
 }
 
+double si_watch_phase(const si_watch *watch, mpfr_srcptr from, mpfr_srcptr to)
+{
+    double largest = 0;
+    SI_TEMP(change, watch->prec);
+    for (size_t k = 0; k < watch->count; k++) {
+        if (watch->kinds[k] != SI_WATCH_WAVE)
+            continue;
+        si_watch_look(watch, from);
+        mpfr_set(change, si_jet_output(watch->jet, k), MPFR_RNDN);
+        si_watch_look(watch, to);
+        mpfr_sub(change, change, si_jet_output(watch->jet, k), MPFR_RNDN);
+        if (mpfr_number_p(change))
+            largest = fmax(largest, fabs(mpfr_get_d(change, MPFR_RNDN)));
+    }
+    return largest / M_PI;
+}
+
 static void add_hazard(si_hazard *hazard, si_watch_kind kind, mpfr_srcptr left, mpfr_srcptr right)
 {
     const double width = kind == SI_WATCH_POLE ? -INFINITY : 2; /* log2, in the argument */
@@ -143,7 +182,7 @@ si_hazard *si_watch_hazards(const si_watch *watch, const si_mesh *mesh)
         si_watch_look(watch, si_knot(mesh, i));
         for (size_t k = 0; k < watch->count; k++) {
             mpfr_srcptr value = si_jet_output(watch->jet, k);
-            if (i > 0)
+            if (i > 0 && watch->kinds[k] != SI_WATCH_WAVE)
                 add_hazard(hazards + i - 1, watch->kinds[k], last + k, value);
             mpfr_set(last + k, value, MPFR_RNDN);
         }

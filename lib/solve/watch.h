@@ -10,7 +10,9 @@
 typedef enum {
     SI_WATCH_POLE, /* f is singular where the argument is zero */
     SI_WATCH_PEAK, /* f has a factor exp(argument) */
-    SI_WATCH_STEP  /* f changes where the argument is near zero, as tanh does */
+    SI_WATCH_STEP, /* f changes where the argument is near zero, as tanh does */
+    SI_WATCH_WAVE  /* the phase of a sine that f sharpens, so that it may have a spike in each turn
+                    */
 } si_watch_kind;
 
 typedef struct {
@@ -29,6 +31,8 @@ void si_watch_clear(si_watch *watch);
 bool si_watch_reserve(si_watch *watch, si_tape *tape, mpfr_prec_t prec);
 /* Evaluates the arguments at a knot; they are then the outputs of the jet. */
 void si_watch_look(const si_watch *watch, mpfr_srcptr knot);
+/* The most half-turns that a wave makes between two knots. */
+double si_watch_phase(const si_watch *watch, mpfr_srcptr from, mpfr_srcptr to);
 /* log2 of the largest ratio of an argument at the two knots of a link. */
 typedef struct {
     double pole;       /* of the poles alone: +inf if one vanishes on the link */

@@ -135,7 +135,8 @@ static si_result evaluate(si_work *work, const si_mesh *mesh, size_t i, mpfr_ptr
                           mpfr_ptr block)
 {
     DECLARE_NODES(at, series, work, mesh, i);
-    if (!si_chart_link(at.ends, at.h, mesh, i))
+    const bool marching = work->crew->equation->left_conditions == 2; /* in either direction */
+    if (!si_chart_link(at.ends, at.h, mesh, i) && !(marching && mpfr_regular_p(at.h)))
         return SI_NO_SOLUTION;
     trace_curve(&at, series, true);
     if (!evaluate_terms(&at, block != NULL))

@@ -50,8 +50,7 @@ static double series_reach(mpfr_srcptr series, size_t order, double bits, double
 double si_taylor_floor(const si_mesh *mesh)
 {
     enum { REST_FLOOR = -4096 };
-    return mpfr_zero_p(mesh->knots + SI_U) && mpfr_zero_p(mesh->knots + SI_DU) ? REST_FLOOR
-                                                                               : -INFINITY;
+    return mpfr_zero_p(mesh->knots + SI_DU) ? REST_FLOOR : -INFINITY;
 }
 
 double si_taylor_reach(const si_expansion *expansion, size_t order, double bits, double floor)
@@ -60,7 +59,7 @@ double si_taylor_reach(const si_expansion *expansion, size_t order, double bits,
     const bool inverse = expansion->chart == SI_INVERSE;
     const double reach = fmin(series_reach(expansion->y, order, bits, floor),
                               series_reach(expansion->w, order, bits, inverse ? 0 : floor));
-    if (inverse || fmax(si_log2(expansion->y), si_log2(expansion->w)) >= floor)
+    if (inverse || !(si_log2(expansion->w) < floor))
         return reach;
     /* What is neglected under the floor must not grow unseen. */
     return fmin(reach, LARGEST_MODE_BITS -
@@ -93,21 +92,21 @@ static void interpolate(mpfr_ptr y, mpfr_ptr w, si_work *work, const si_mesh *me
 
 const si_step_kind si_taylor = {.interpolate = interpolate};
 
-/* The defect h (w' - g), relative to the terms of the series and to what rounding does to g. */
-double si_taylor_bits(si_work *work, const si_mesh *mesh, size_t i)
+/* The defect h (w' - g) at a point of the link, a step h from its left knot, relative to the terms
+ * of the series. */
+static double bits_at(si_work *work, const si_mesh *mesh, size_t i, mpfr_srcptr point,
+                      mpfr_srcptr h, double forgiven)
 {
     const si_link *const link = &mesh->links[i];
     const size_t order = link->state->order;
     const si_expansion *const expansion = si_taylor_expand(work, mesh, i, link->chart, order);
-    SI_TEMPS(ends, 2 * (size_t)SI_POINT_SIZE, mesh->prec);
-    SI_TEMP(h, mesh->prec);
     SI_TEMPS(sum, 2, mesh->prec);
-    si_chart_link(ends, h, mesh, i);
-    si_work_load(work, work->values[link->chart], ends + SI_POINT_SIZE,
-                 si_knot_sign(si_knot(mesh, i)));
+    si_work_load(work, work->values[link->chart], point, si_knot_sign(si_knot(mesh, i)));
     si_jet_run(work->values[link->chart], 0, 0, mesh->prec);
     const double length = si_log2(h);
-    double size = link->chart == SI_INVERSE ? 0 : si_log2(expansion->y) - length;
+    /* An error in u' lasts beyond a short step, so u counts over the whole way. */
+    double size =
+        link->chart == SI_INVERSE ? 0 : si_log2(expansion->y) - si_mesh_gap(mesh, 0, i + 1, SI_X);
     for (size_t k = order + 1; k > 0; k--) {
         mpfr_mul(sum, sum, h, MPFR_RNDN);
         mpfr_mul_ui(sum + 1, expansion->w + k, k, MPFR_RNDN);
@@ -115,7 +114,22 @@ double si_taylor_bits(si_work *work, const si_mesh *mesh, size_t i)
         size = fmax(size, si_log2(sum + 1) + (double)k * length);
     }
     mpfr_sub(sum, sum, si_jet_output(work->values[link->chart], SI_G), MPFR_RNDN);
-    if (mpfr_zero_p(sum))
+    if (mpfr_zero_p(sum) || si_log2(sum) < forgiven)
         return INFINITY;
     return fmax(fmax(size, si_taylor_floor(mesh)), si_log2(expansion->w)) - si_log2(sum) - length;
+}
+
+double si_taylor_bits(si_work *work, const si_mesh *mesh, size_t i, double forgiven)
+{
+    SI_TEMPS(ends, 2 * (size_t)SI_POINT_SIZE, mesh->prec);
+    SI_TEMP(h, mesh->prec);
+    SI_TEMP(theta, 63);
+    si_chart_link(ends, h, mesh, i);
+    const double at_end = bits_at(work, mesh, i, ends + SI_POINT_SIZE, h, forgiven);
+    mpfr_set_d(theta, 0.618, MPFR_RNDN); /* no symmetry of f hides a defect here */
+    interpolate(ends + SI_Y, ends + SI_W, work, mesh, i, theta);
+    mpfr_mul(h, h, theta, MPFR_RNDN);
+    mpfr_add(ends + SI_T, ends + SI_T, h, MPFR_RNDN);
+    const double inside = bits_at(work, mesh, i, ends, h, forgiven);
+    return isfinite(inside) ? fmin(at_end, inside) : at_end; /* f may have a 0/0 there */
 }

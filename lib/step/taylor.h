@@ -15,7 +15,8 @@ const si_expansion *si_taylor_expand(si_work *work, const si_mesh *mesh, size_t 
 double si_taylor_floor(const si_mesh *mesh);
 /* log2 of the longest step over which it seems good to the crew's bits; +inf if it ends early. */
 double si_taylor_reach(const si_expansion *expansion, size_t order, double bits, double floor);
-/* The bits to which link i meets the equation at its right knot. */
-double si_taylor_bits(si_work *work, const si_mesh *mesh, size_t i);
+/* The bits to which link i meets the equation at its right knot, and at one point inside. A defect
+ * in g under 2^forgiven is rounding, and does not count. */
+double si_taylor_bits(si_work *work, const si_mesh *mesh, size_t i, double forgiven);
 
 #endif
