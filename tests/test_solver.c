@@ -232,6 +232,11 @@ static const struct {
     {"u'' = -u; u(0) = 0; u'(0) = 3", SI_X, "-2", {"-2", "-3*sin(2)", "3*cos(2)"}},
     {"u'' = 2*u*u'; u(0) = 0; u'(0) = 1", SI_U, "1e20", {"atan(1e20)", "1e20", "1e40 + 1"}},
     {"u'' = u; u(0) = 1; u'(0) = -1", SI_X, "60", {"60", "exp(-60)", "-exp(-60)"}},
+    /* a value just under the first peak */
+    {"u'' = -u; u(0) = 0; u'(0) = 1",
+     SI_U,
+     "1 - 1e-30",
+     {"asin(1 - 1e-30)", "1 - 1e-30", "sqrt(2e-30 - 1e-60)"}},
     /* terms that rounding drops */
     {"u'' = u - 1; u(0) = 1 + 1e-90; u'(0) = 0",
      SI_X,

@@ -95,30 +95,40 @@ static bool reaches(const marcher *m, si_field field, mpfr_srcptr value)
     return before != 0 && side_of(si_knot(m->mesh, m->mesh->count - 1), field, value) != before;
 }
 
-/* Ends the last link just past the first turn of u, so that u meets no value twice unseen. */
+static int slope_sign_at(const marcher *m, mpfr_srcptr theta)
+{
+    SI_TEMPS(knot, SI_KNOT_SIZE, m->mesh->prec);
+    si_link_point(knot, m->work, m->mesh, m->mesh->count - 2, theta);
+    return mpfr_sgn(knot + SI_DU);
+}
+
+/* Ends the last link just past the first turn of u, so that u meets no value twice unseen. With
+ * half the bits in x, u is at its extreme to all of them. */
 static void stop_at_turn(const marcher *m)
 {
-    enum { SAMPLES = 8, HALVINGS = 24 };
+    enum { SAMPLE_BITS = 3 };
     si_mesh *const mesh = m->mesh;
     const size_t i = mesh->count - 2;
-    SI_TEMPS(knot, SI_KNOT_SIZE, 127);
-    SI_TEMP(theta, 63);
-    int sign = mpfr_sgn(si_knot(mesh, i) + SI_DU);
-    double low = 0;
-    double high = INFINITY;
-    for (int k = 0; k < SAMPLES + HALVINGS && (low < 1 || high <= 1); k++) {
-        const double middle = high > 1 ? low + 1.0 / SAMPLES : (low + high) / 2;
-        mpfr_set_d(theta, middle, MPFR_RNDN);
-        si_link_point(knot, m->work, mesh, i, theta);
-        sign = sign ? sign : mpfr_sgn(knot + SI_DU);
-        *(mpfr_sgn(knot + SI_DU) * sign < 0 ? &high : &low) = middle;
-    }
-    if (high > 1)
-        return;
+    SI_TEMP(past, mesh->prec);
     SI_TEMP(t, mesh->prec);
+    int sign = mpfr_sgn(si_knot(mesh, i) + SI_DU);
+    bool turns = false;
+    for (long k = 1; k <= 1L << SAMPLE_BITS && !turns; k++) {
+        mpfr_set_si_2exp(past, k, -SAMPLE_BITS, MPFR_RNDN);
+        const int here = slope_sign_at(m, past);
+        sign = sign ? sign : here;
+        turns = here * sign < 0;
+    }
+    if (!turns)
+        return;
+    for (mpfr_exp_t bit = SAMPLE_BITS + 1; bit < mesh->prec / 2; bit++) {
+        mpfr_set_si_2exp(t, -1, -bit, MPFR_RNDN);
+        mpfr_add(t, t, past, MPFR_RNDN);
+        if (slope_sign_at(m, t) * sign < 0)
+            mpfr_set(past, t, MPFR_RNDN);
+    }
     si_chart_link(NULL, t, mesh, i);
-    mpfr_mul_d(t, t, high, MPFR_RNDN);
-    mpfr_add(t, t, si_knot(mesh, i) + SI_X, MPFR_RNDN);
+    mpfr_fma(t, t, past, si_knot(mesh, i) + SI_X, MPFR_RNDN);
     end_link_at(m, t);
 }
 
@@ -303,7 +313,7 @@ si_result si_march_on(si_ending *ending, si_model *model, si_mesh *mesh, const s
     return status == SI_OK ? tick(&m) : status;
 }
 
-/* The last link goes a little beyond that of the pattern, so as to enclose the goal. */
+/* The last link creeps beyond that of the pattern until it encloses the goal; u may soon turn. */
 static bool arrive_again(const marcher *m)
 {
     enum { OVERSHOOT_BITS = 10 };
@@ -316,11 +326,13 @@ static bool arrive_again(const marcher *m)
         return true;
     }
     SI_TEMP(t, mesh->prec);
-    si_chart_link(NULL, t, mesh, i);
-    mpfr_div_2ui(t, t, OVERSHOOT_BITS, MPFR_RNDN);
-    mpfr_add(t, t, si_knot(mesh, i + 1) + along, MPFR_RNDN);
-    if (!reaches(m, course->field, course->value))
+    for (mpfr_exp_t bits = mesh->prec;
+         bits >= OVERSHOOT_BITS && !reaches(m, course->field, course->value); bits -= 2) {
+        si_chart_link(NULL, t, mesh, i);
+        mpfr_div_2si(t, t, bits, MPFR_RNDN);
+        mpfr_add(t, t, si_knot(mesh, i + 1) + along, MPFR_RNDN);
         end_link_at(m, t);
+    }
     if (!reaches(m, course->field, course->value))
         return false;
     cut_link(m, course->field, course->value);
