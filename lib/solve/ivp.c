@@ -50,6 +50,11 @@ static si_result explain_ending(const journey *j, si_ending ending, const si_mes
         return si_fail(j->model->context, SI_NO_SOLUTION,
                        "the solution has not reached %s = %.10Rg after %zu steps, at %s = %.10Rg",
                        field, goal, mesh->count - 1, x, knot + SI_X);
+    if (ending == SI_GRAZED)
+        return si_fail(
+            j->model->context, SI_NO_SOLUTION,
+            "the solution only grazes %s = %.10Rg, near %s = %.3Rg; give an end in %s instead",
+            field, goal, x, knot + SI_X, x);
     const int digits = (int)fmin(15, (double)si_digits_of((mpfr_prec_t)j->model->crew->bits) - 4);
     return si_fail(j->model->context, SI_NO_SOLUTION, "%s at %s = %.*Rg, before %s = %.10Rg",
                    ending == SI_BLEW_UP ? "the solution blows up"

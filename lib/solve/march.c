@@ -356,7 +356,7 @@ si_result si_march_again(si_ending *ending, double *bits, si_model *model, si_me
         *bits = isfinite(good) ? fmin(*bits, good + log2((double)m.order)) : *bits;
         status = tick(&m);
     }
-    if (status == SI_OK && arrive_again(&m))
-        *ending = SI_ARRIVED;
+    if (status == SI_OK)
+        *ending = arrive_again(&m) ? SI_ARRIVED : SI_GRAZED;
     return status == SI_OK ? tick(&m) : status;
 }

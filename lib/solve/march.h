@@ -16,7 +16,7 @@ typedef struct {
     bool shaken;
 } si_course;
 
-typedef enum { SI_ARRIVED, SI_BLEW_UP, SI_UNDEFINED, SI_TOO_FAR } si_ending;
+typedef enum { SI_ARRIVED, SI_BLEW_UP, SI_UNDEFINED, SI_TOO_FAR, SI_GRAZED } si_ending;
 
 /* Extends a mesh of one or more knots, to the crew's bits. SI_OK whatever the ending. */
 si_result si_march_on(si_ending *ending, si_model *model, si_mesh *mesh, const si_course *course);
