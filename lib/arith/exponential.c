@@ -71,6 +71,28 @@ static void sum_series(mp_limb_t *e, const mp_limb_t *y, size_t n)
     mpn_divrem_1(e, 0, sum, size + 1, coefficient);
 }
 
+/* The top half of a b, less a carry or two from below. */
+SI_INLINE si_wide high_product(si_wide a, si_wide b)
+{
+    const mp_limb_t a_high = (mp_limb_t)(a >> SI_LIMB_BITS);
+    const mp_limb_t b_high = (mp_limb_t)(b >> SI_LIMB_BITS);
+    return (si_wide)a_high * b_high + ((si_wide)a_high * (mp_limb_t)b >> SI_LIMB_BITS) +
+           ((si_wide)b_high * (mp_limb_t)a >> SI_LIMB_BITS);
+}
+
+/* sum_series for two limbs, in registers: e = y + y^2 (1/2! + y (1/3! + ...)). */
+static void sum_short_series(mp_limb_t *e, const mp_limb_t *limbs)
+{
+    const si_wide y = (si_wide)limbs[1] << SI_LIMB_BITS | limbs[0];
+    mp_limb_t factorial = TERMS == 20 ? (mp_limb_t)2432902008176640000U : 479001600U;
+    si_wide sum = 0;
+    _Pragma("GCC unroll 20") for (size_t k = TERMS; k > 1; factorial /= k--) sum =
+        high_product(sum + ~(si_wide)0 / factorial, y);
+    sum = y + high_product(sum, y);
+    e[0] = (mp_limb_t)sum;
+    e[1] = (mp_limb_t)(sum >> SI_LIMB_BITS);
+}
+
 static bool is_plain(mpfr_srcptr x, mpfr_prec_t prec)
 {
     return mpfr_regular_p(x) && prec <= MOST_BITS && mpfr_get_exp(x) <= MOST_EXPONENT;
@@ -97,7 +119,10 @@ void si_exp(mpfr_ptr result, mpfr_srcptr x)
         shift = left < SI_LIMB_BITS ? left : SI_LIMB_BITS - 1;
         mpn_rshift(r, r, (mp_size_t)n, shift);
     }
-    sum_series(e, r, n);
+    if (n == 2)
+        sum_short_series(e, r);
+    else
+        sum_series(e, r, n);
     for (unsigned k = 0; k < s; k++) { /* (1 + e)^2 = 1 + 2e + e^2 */
         mpn_sqr(square, e, (mp_size_t)n);
         e[n] = mpn_addmul_1(square + n, e, (mp_size_t)n, 2);

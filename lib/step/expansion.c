@@ -58,7 +58,7 @@ bool si_expand(si_expansion *expansion, si_work *work, mpfr_srcptr knot, si_char
     expansion->varied = 0;
     si_jet_expect(jet, use->order);
     double hump = 0; /* -log2 (z^k / k!) */
-    for (size_t k = 0; k <= use->order; k++) {
+    for (size_t k = 0; k < use->order + use->one_more; k++) {
         const mpfr_prec_t bits = tapered(prec, fmin(hump, use->rate * (double)k));
         si_jet_run(jet, 0, k, bits);
         integrate(work, expansion->y + k + 1, si_jet_output(jet, SI_PHI) + k, k, bits);

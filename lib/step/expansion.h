@@ -9,10 +9,11 @@ typedef struct {
     size_t order;
     double length;    /* log2 of the step */
     double rate;      /* the bits by which terms fall from one to the next, at least, in the end */
-    double stiffness; /* the largest |z|: terms may first grow like z^k / k! */
+    double stiffness; /* terms may first grow like stiffness^k / k! */
+    bool one_more;    /* coefficient order + 1 is wanted too */
 } si_series_use;
 
-/* Coefficients 0..order + 1 of y and w, and the rates. False if one is not finite. */
+/* Coefficients 0..order of y and w, and the rates. False if one is not finite. */
 bool si_expand(si_expansion *expansion, si_work *work, mpfr_srcptr knot, si_chart chart,
                const si_series_use *use);
 /* The variations, to the crew's block_prec, when summed over half the step. To follow si_expand

@@ -13,10 +13,12 @@ static bool is_hermite(const si_mesh *mesh, size_t i, si_chart chart)
 }
 
 /* What the links on both sides of a knot ask of its series. An error of 2^-(r p) means that the
- * nearest singularity is about 2^(r/2 - 1) steps away, and the weights add a bit to each term. */
+ * nearest singularity is about 2^(r/2 - 1) steps away, and the weights add a bit to each term,
+ * which halves z. A knot that slides along t needs one more coefficient. */
 static si_series_use use_of(const si_work *work, const si_mesh *mesh, size_t knot, si_chart chart)
 {
-    si_series_use use = {0, -INFINITY, INFINITY, 0};
+    si_series_use use = {0, -INFINITY, INFINITY, 0,
+                         si_mesh_free_field(mesh, knot) == si_along(chart)};
     for (size_t side = 0; side < 2; side++) {
         const size_t i = knot + side - 1;
         if (!is_hermite(mesh, i, chart))
@@ -25,7 +27,7 @@ static si_series_use use_of(const si_work *work, const si_mesh *mesh, size_t kno
         use.order = state->order > use.order ? state->order : use.order;
         use.length = fmax(use.length, si_mesh_gap(mesh, i, i + 1, si_along(chart)));
         use.rate = fmin(use.rate, work->crew->bits / (double)state->order / 2);
-        use.stiffness = fmax(use.stiffness, state->stiffness);
+        use.stiffness = fmax(use.stiffness, state->stiffness / 2);
     }
     use.rate = fmax(0, fmin(use.rate, 3) - 0.4);
     return use;

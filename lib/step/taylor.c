@@ -19,8 +19,10 @@ const si_expansion *si_taylor_expand(si_work *work, const si_mesh *mesh, size_t 
     si_expansion *const expansion = work->expansions;
     if (expansion->knot == i && expansion->chart == chart)
         return expansion;
-    const si_series_use use = {
-        .order = order, .rate = RATE - 0.5, .stiffness = STIFFNESS_PER_ORDER * (double)order};
+    const si_series_use use = {.order = order,
+                               .rate = RATE - 0.5,
+                               .stiffness = STIFFNESS_PER_ORDER * (double)order,
+                               .one_more = true};
     expansion->knot = si_expand(expansion, work, si_knot(mesh, i), chart, &use) ? i : SIZE_MAX;
     return expansion->knot == i ? expansion : NULL;
 }
