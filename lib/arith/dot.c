@@ -9,8 +9,6 @@
 
 enum {
     BITS = SI_LIMB_BITS,
-
-    SHORT_WIDTH = SI_SHORT_WIDTH,
     LONG_PRODUCT = 96 /* from here, GMP's whole product beats the schoolbook half */
 };
 
@@ -57,8 +55,8 @@ typedef struct {
 SI_INLINE void add_short_product(column *sum, mpfr_srcptr a, mpfr_srcptr b, size_t n,
                                  unsigned shift)
 {
-    mp_limb_t left[SHORT_WIDTH] = {0};
-    mp_limb_t right[SHORT_WIDTH] = {0};
+    mp_limb_t left[SI_SHORT_WIDTH] = {0};
+    mp_limb_t right[SI_SHORT_WIDTH] = {0};
     load_factors(left, right, a, b, n, shift);
     SI_UNROLLED
     for (size_t k = 0; k < n; k++) {
@@ -198,9 +196,9 @@ SI_INLINE size_t gap_of(mpfr_exp_t top, mpfr_srcptr a, mpfr_srcptr b)
 /* Sums are taken with the sign that makes the start positive. */
 SI_INLINE void sum_short(mpfr_ptr result, const terms *t, size_t width)
 {
-    mp_limb_t sum[SHORT_WIDTH + 2];
-    mp_limb_t negatives[SHORT_WIDTH + 2];
-    column columns[2][SHORT_WIDTH];
+    mp_limb_t sum[SI_SHORT_WIDTH + 2];
+    mp_limb_t negatives[SI_SHORT_WIDTH + 2];
+    column columns[2][SI_SHORT_WIDTH];
     const bool flipped = place_start(sum, t, width);
     SI_UNROLLED
     for (size_t k = 0; k < width; k++) {
@@ -320,7 +318,7 @@ DEFINE_DOT(dot_4, sum_short(result, &t, 4))
 DEFINE_DOT(dot_5, sum_short(result, &t, 5))
 DEFINE_DOT(dot_6, sum_short(result, &t, 6))
 DEFINE_DOT(dot_7, sum_short(result, &t, 7))
-DEFINE_DOT(dot_8, sum_short(result, &t, SHORT_WIDTH))
+DEFINE_DOT(dot_8, sum_short(result, &t, SI_SHORT_WIDTH))
 DEFINE_DOT(dot_long, sum_long(result, &t))
 
 void si_dot_add(mpfr_ptr result, mpfr_srcptr start, bool subtract, mpfr_srcptr a, ptrdiff_t a_step,
@@ -329,6 +327,6 @@ void si_dot_add(mpfr_ptr result, mpfr_srcptr start, bool subtract, mpfr_srcptr a
     static dot_function *const by_width[] = {dot_1, dot_2, dot_3, dot_4,   dot_5,
                                              dot_6, dot_7, dot_8, dot_long};
     const size_t whole_limbs = (size_t)mpfr_get_prec(result) / BITS;
-    by_width[whole_limbs < SHORT_WIDTH ? whole_limbs : SHORT_WIDTH](result, start, subtract, a,
-                                                                    a_step, b, b_step, count);
+    by_width[whole_limbs < SI_SHORT_WIDTH ? whole_limbs : SI_SHORT_WIDTH](
+        result, start, subtract, a, a_step, b, b_step, count);
 }

@@ -26,7 +26,7 @@ void si_round_limbs(mpfr_ptr result, const mp_limb_t *limbs, size_t count, bool 
         mpfr_set(result, exact, MPFR_RNDN);
 }
 
-enum { SHORT_WIDTH = SI_SHORT_WIDTH, HALF = SI_LIMB_BITS / 2 };
+enum { HALF = SI_LIMB_BITS / 2 };
 
 /* With B the base of the limbs, (B^2 - 1) / d - B for a d whose top bit is set and whose low half
  * is zero. */
@@ -75,8 +75,8 @@ SI_INLINE void scale_short(mpfr_ptr result, mpfr_srcptr x, size_t n, mp_limb_t n
 {
     const unsigned up = si_leading_zeros(numerator) - 1;
     const unsigned down = si_leading_zeros(denominator);
-    mp_limb_t limbs[SHORT_WIDTH + 1];
-    mp_limb_t top[SHORT_WIDTH + 1];
+    mp_limb_t limbs[SI_SHORT_WIDTH + 1];
+    mp_limb_t top[SI_SHORT_WIDTH + 1];
     load_top(top, x, n);
     si_wide product = (si_wide)top[n] * (numerator << up);
     SI_UNROLLED
@@ -107,7 +107,7 @@ SI_INLINE void scale_short(mpfr_ptr result, mpfr_srcptr x, size_t n, mp_limb_t n
     case 5: action(5); break; \
     case 6: action(6); break; \
     case 7: action(7); break; \
-    case SHORT_WIDTH: action(SHORT_WIDTH); break;
+    case SI_SHORT_WIDTH: action(SI_SHORT_WIDTH); break;
 /* clang-format on */
 
 void si_scale(mpfr_ptr result, mpfr_srcptr x, size_t numerator, size_t denominator)
@@ -127,9 +127,9 @@ void si_scale(mpfr_ptr result, mpfr_srcptr x, size_t numerator, size_t denominat
 /* The top n + 1 columns of limb products, the lowest first. */
 SI_INLINE void multiply_short(mpfr_ptr result, mpfr_srcptr a, mpfr_srcptr b, size_t n)
 {
-    mp_limb_t left[SHORT_WIDTH + 1];
-    mp_limb_t right[SHORT_WIDTH + 1];
-    mp_limb_t limbs[SHORT_WIDTH + 2];
+    mp_limb_t left[SI_SHORT_WIDTH + 1];
+    mp_limb_t right[SI_SHORT_WIDTH + 1];
+    mp_limb_t limbs[SI_SHORT_WIDTH + 2];
     load_top(left, a, n);
     load_top(right, b, n);
     si_wide sum = 0;

@@ -9,10 +9,8 @@
 
 #if GMP_NUMB_BITS == 64
 __extension__ typedef unsigned __int128 si_wide;
-__extension__ typedef __int128 si_signed_wide;
 #else
 typedef uint64_t si_wide;
-typedef int64_t si_signed_wide;
 #endif
 
 #define SI_INLINE static inline __attribute__((always_inline))

@@ -60,9 +60,10 @@ void si_relaxed_free(si_relaxed *product)
     free(product);
 }
 
+/* What is not finite counts as huge, so that it reaches the plain sum. */
 static double exponent_of(mpfr_srcptr x)
 {
-    return mpfr_regular_p(x) ? (double)mpfr_get_exp(x) : mpfr_zero_p(x) ? -INFINITY : 1e18;
+    return mpfr_nan_p(x) || mpfr_inf_p(x) ? 1e18 : si_exponent(x);
 }
 
 static double largest_term(const si_factors *f, size_t k)

@@ -3,6 +3,7 @@
 #ifndef SI_ARITH_VECTOR_H
 #define SI_ARITH_VECTOR_H
 
+#include <math.h>
 #include <stddef.h>
 #include <stdio.h>
 
@@ -40,6 +41,11 @@ void si_vec_zero(mpfr_ptr vector, size_t count);
 /* log2 |x|: -inf for zero, +inf for an infinity or NaN. Sizes are compared in this form, which
  * does not overflow. */
 double si_log2(mpfr_srcptr x);
+/* The exponent, a quick bound on that; -inf unless x is regular. */
+static inline double si_exponent(mpfr_srcptr x)
+{
+    return mpfr_regular_p(x) ? (double)mpfr_get_exp(x) : -INFINITY;
+}
 /* log2(2^a + 2^b) */
 double si_log2_sum(double a, double b);
 /* x = 2^size */

@@ -324,8 +324,8 @@ si_result si_climb(si_ladder *l, const si_mesh *start, si_approach how)
     if (!c.start)
         return si_out_of_memory(model->context);
     si_result status = choose_steps(&c, false);
-    if (how ==
-        SI_RELATIVE) /* the solution may follow a tail of f that falls faster than the modes */
+    /* The solution may follow a tail of f that falls faster than the modes. */
+    if (how == SI_RELATIVE)
         c.most_knots = 2 * c.start->count + SPARE_KNOTS + 2 * (size_t)c.need;
     if (status == SI_OK)
         status = ascend(&c);

@@ -197,8 +197,8 @@ static void heed_stops(marcher *m)
         cut_link(m, SI_X, course->stops + m->next_stop);
 }
 
-/* Takes the longest step that the series allows, that passes no goal in t, and that meets the
- * equation at its end: a series may have a gap, as that of x^200 has. */
+/* Takes the longest step that the series allows, that passes no stop or goal in t and no more than
+ * half a wave, and that meets the equation: a series may have a gap, as that of x^200 has. */
 static bool take_step(marcher *m, const si_expansion *expansion, const double *limits)
 {
     enum { DEFECT_BITS = 20, MOST_HALVINGS = 200 };

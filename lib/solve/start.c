@@ -125,6 +125,12 @@ static si_result restore(search *s, const si_mesh *guess)
                            : si_out_of_memory(s->attempt.model->context);
 }
 
+static si_result try_mended(search *s)
+{
+    si_guess_mend_slopes(s->attempt.model, s->attempt.mesh);
+    return try_way(s, NEWTON, SI_NO_NODE, "Newton's method from the guess");
+}
+
 /* In the inverse chart, a knot at the junction cannot move past its neighbour, nor u' change sign;
  * so a guess that fails there gets a second try in the straight chart. */
 static si_result try_straightened(search *s)
@@ -138,20 +144,21 @@ static si_result try_straightened(search *s)
     return changed ? try_way(s, NEWTON, SI_NO_NODE, NULL) : SI_NO_SOLUTION;
 }
 
+static si_result try_near_shots(search *s)
+{
+    return try_way(s, NEAR_SHOOTING, SI_NO_NODE, "shooting near the guess");
+}
+
 static si_result follow_guess(search *s)
 {
+    static si_result (*const tries[])(search *) = {try_mended, try_straightened, try_near_shots};
     si_mesh *const guess = s->attempt.mesh;
     s->attempt.mesh = NULL;
     si_result status = SI_NO_SOLUTION;
-    for (int k = 0; k < 3 && status == SI_NO_SOLUTION; k++) {
+    for (size_t k = 0; k < sizeof tries / sizeof *tries && status == SI_NO_SOLUTION; k++) {
         status = restore(s, guess);
-        if (status != SI_OK)
-            break;
-        if (k == 0)
-            si_guess_mend_slopes(s->attempt.model, s->attempt.mesh);
-        status = k == 0   ? try_way(s, NEWTON, SI_NO_NODE, "Newton's method from the guess")
-                 : k == 1 ? try_straightened(s)
-                          : try_way(s, NEAR_SHOOTING, SI_NO_NODE, "shooting near the guess");
+        if (status == SI_OK)
+            status = tries[k](s);
     }
     si_mesh_free(guess);
     return status;

@@ -115,14 +115,14 @@ static bool condense(mpfr_ptr block, const si_nodes *at)
 static si_nodes nodes_in(mpfr_ptr numbers, si_work *work, const si_mesh *mesh, size_t i)
 {
     const size_t n = mesh->links[i].state->order;
-    const si_field along = si_along(mesh->links[i].chart);
+    const si_chart chart = mesh->links[i].chart;
     return (si_nodes){.work = work,
                       .rule = work->crew->gauss,
                       .state = mesh->links[i].state,
-                      .chart = mesh->links[i].chart,
+                      .chart = chart,
                       .sign = si_knot_sign(si_knot(mesh, i)),
-                      .sliding = si_mesh_free_field(mesh, i) == along ||
-                                 si_mesh_free_field(mesh, i + 1) == along,
+                      .sliding =
+                          si_mesh_slides(mesh, i, chart) || si_mesh_slides(mesh, i + 1, chart),
                       .y = numbers,
                       .w = numbers + n,
                       .phi = numbers + 2 * n,

@@ -109,11 +109,6 @@ static void vary(const si_work *work, const si_expansion *expansion, const si_je
     integrate(work, dw + k + 1, sums + 1, k, prec);
 }
 
-static double exponent_of(mpfr_srcptr x)
-{
-    return mpfr_regular_p(x) ? (double)mpfr_get_exp(x) : -INFINITY;
-}
-
 /* The terms say how many bits the next ones need, and when to stop. Each series is measured
  * against its own largest term, so that weak couplings keep their digits. */
 void si_expand_variations(si_expansion *expansion, si_work *work, const si_series_use *use)
@@ -139,7 +134,7 @@ void si_expand_variations(si_expansion *expansion, si_work *work, const si_serie
         for (size_t by = 0; by < 2; by++) {
             vary(work, expansion, jet, by, k, bits);
             for (size_t of = 0; of < 2; of++) {
-                const double term = exponent_of(expansion->variations[of][by] + k + 1) +
+                const double term = si_exponent(expansion->variations[of][by] + k + 1) +
                                     (double)(k + 1) * (use->length - 1);
                 largest[of][by] = fmax(largest[of][by], term);
                 drops[k % 2] = fmin(drops[k % 2], largest[of][by] - term);

@@ -17,8 +17,7 @@ static bool is_hermite(const si_mesh *mesh, size_t i, si_chart chart)
  * which halves z. A knot that slides along t needs one more coefficient. */
 static si_series_use use_of(const si_work *work, const si_mesh *mesh, size_t knot, si_chart chart)
 {
-    si_series_use use = {0, -INFINITY, INFINITY, 0,
-                         si_mesh_free_field(mesh, knot) == si_along(chart)};
+    si_series_use use = {0, -INFINITY, INFINITY, 0, si_mesh_slides(mesh, knot, chart)};
     for (size_t side = 0; side < 2; side++) {
         const size_t i = knot + side - 1;
         if (!is_hermite(mesh, i, chart))
@@ -220,7 +219,7 @@ static si_result evaluate(si_work *work, const si_mesh *mesh, size_t i, mpfr_ptr
         return SI_OK;
     set_block(block, &f, sides);
     for (size_t side = 0; side < 2; side++)
-        if (si_mesh_free_field(mesh, i + side) == si_along(link->chart))
+        if (si_mesh_slides(mesh, i + side, link->chart))
             set_time_column(block, &f, sides, side, h);
     set_modes(&link->state->modes, sides, h);
     probe(work, link, sides, h, residuals, block);

@@ -86,6 +86,12 @@ static inline si_field si_mesh_free_field(const si_mesh *mesh, size_t i)
     return i == 0 || i + 1 == mesh->count ? SI_U : si_across(mesh->links[i - 1].chart);
 }
 
+/* Whether Newton's method moves knot i along a chart's t. */
+static inline bool si_mesh_slides(const si_mesh *mesh, size_t i, si_chart chart)
+{
+    return si_mesh_free_field(mesh, i) == si_along(chart);
+}
+
 /* x' = 1/u', infinite where u' = 0. */
 static inline void si_knot_complete(mpfr_ptr knot)
 {
